@@ -5,11 +5,12 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from pulsemeter_tools import config, sim
-from pulsemeter_tools.live.stream import StreamDecoder
-from pulsemeter_tools.sim import stimulus, synthetic
-from pulsemeter_tools.sim.batch import BOOT_S
-from pulsemeter_tools.sim.scenario import Scenario
+from pulsemeter_tools import simulator as sim
+from pulsemeter_tools.board import config
+from pulsemeter_tools.formats.wire.stream import StreamDecoder
+from pulsemeter_tools.simulator import stimulus, synthetic
+from pulsemeter_tools.simulator.batch import BOOT_S
+from pulsemeter_tools.simulator.scenario import Scenario
 
 INTERRUPTS = {"capture": "interrupts"}
 

@@ -11,9 +11,9 @@ from contextlib import closing, contextmanager
 
 import numpy as np
 
-from pulsemeter_tools.live.events import Beat, Info, Samples
-from pulsemeter_tools.recording.reader import Recording
-from pulsemeter_tools.recording.writer import Recorder
+from pulsemeter_tools.formats.recording.reader import Recording
+from pulsemeter_tools.formats.recording.writer import Recorder
+from pulsemeter_tools.model.events import Beat, Info, Samples
 from tests.support import ROOT
 
 VERSION_1 = ROOT / "tests" / "host_tools" / "recording" / "version1.pulse"

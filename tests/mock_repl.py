@@ -6,8 +6,8 @@ import threading
 import time
 from types import SimpleNamespace
 
-from pulsemeter_tools.install.target import Target
-from pulsemeter_tools.sim import serve
+from pulsemeter_tools.board.install.target import Target
+from pulsemeter_tools.simulator import serve
 
 RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 

@@ -14,14 +14,15 @@ from binascii import crc_hqx
 from contextlib import redirect_stderr, redirect_stdout
 
 from pulsemeter.outputs import frames, log
-from pulsemeter_tools import PulsemeterError, ReadOptions, analyze, config, read
-from pulsemeter_tools.frontend import circuits, show
+from pulsemeter_tools import PulsemeterError, ReadOptions, analyze, read
+from pulsemeter_tools.board import config
+from pulsemeter_tools.formats.recording import chunks
+from pulsemeter_tools.formats.wire.stream import StreamDecoder
+from pulsemeter_tools.frontend import circuits
 from pulsemeter_tools.frontend.band import pass_band
-from pulsemeter_tools.live import dashboard
 from pulsemeter_tools.live.arduino import ArduinoDecoder
-from pulsemeter_tools.live.stream import StreamDecoder
-from pulsemeter_tools.recording import chunks
-from pulsemeter_tools.scope.history import History
+from pulsemeter_tools.views import dashboard, response
+from pulsemeter_tools.views.scope.history import History
 from tests.records import write
 
 APART = b"@@"
@@ -101,7 +102,7 @@ def part_values(data, folder):
     parts = {name: [text] for name, text in zip(("r0", "c0", "r2"), texts[3:], strict=False)}
     led = circuits.led_resistor(*[*texts, "1.2", "20mA"][:3])
     circuit = circuits.build("langereis", parts)
-    show.text(circuit, pass_band(circuit), led)
+    response.text(circuit, pass_band(circuit), led)
 
 
 def board_file(data, folder):

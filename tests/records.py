@@ -3,7 +3,7 @@
 import numpy as np
 
 from pulsemeter_tools import AnalysisOptions, Track, analyze
-from pulsemeter_tools.sim.synthetic import pulse_wave
+from pulsemeter_tools.simulator.synthetic import pulse_wave
 
 
 def intervals_ms(count=60, seed=0):

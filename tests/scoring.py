@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from pulsemeter_tools.beats import from_waveform
-from pulsemeter_tools.summary import summarise
+from pulsemeter_tools.analysis.beats import from_waveform
+from pulsemeter_tools.analysis.summary import summarise
 from tests.support import CORPUS
 
 

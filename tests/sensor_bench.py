@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Beat, Info, Losses, Samples
+from pulsemeter_tools.model.events import Beat, Info, Losses, Samples
 from tests.bench import events, pulse
 
 TRUTH_MS = [790, 803, 841, 822.5, 768, 775, 856] * 8

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from pulsemeter_tools.soundcard import card as card_module
+from pulsemeter_tools.live.soundcard import card as card_module
 
 FS_HZ = 48000
 BLOCK = FS_HZ // 20

@@ -8,9 +8,10 @@ from traceback import walk_stack
 import numpy as np
 
 from pulsemeter.outputs.display.panel import FONT
-from pulsemeter_tools.files import ReadOptions, board_log
-from pulsemeter_tools.sim import synthetic
-from pulsemeter_tools.sim.stimulus import Stimulus
+from pulsemeter_tools.formats.files import board_log
+from pulsemeter_tools.model.track import ReadOptions
+from pulsemeter_tools.simulator import synthetic
+from pulsemeter_tools.simulator.stimulus import Stimulus
 from tests.bench import booted
 
 BOARD = Path(__file__).with_name("stand_alone.toml")

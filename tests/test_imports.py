@@ -76,7 +76,7 @@ def test_the_device_needs_nothing_of_the_host():
 
 
 def test_the_desktop_port_is_independent_of_the_core():
-    found = imports_under(ROOT / "host_tools" / "pulsemeter_tools" / "desktop")
+    found = imports_under(ROOT / "host_tools" / "pulsemeter_tools" / "analysis" / "desktop")
     assert {pair for pair in found if within(pair[1], {"pulsemeter"})} == set()
 
 

@@ -9,9 +9,9 @@ import sys
 import pytest
 
 from pulsemeter import __version__
-from pulsemeter_tools import config
-from pulsemeter_tools.errors import PulsemeterError, import_extra
-from pulsemeter_tools.install.build import build, modules
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.install.build import build, modules
+from pulsemeter_tools.model.errors import PulsemeterError, import_extra
 from tests.mock_repl import MockRepl
 from tests.support import ROOT, pulsemeter
 
@@ -40,7 +40,8 @@ def test_demo_sim_analyze_and_flash_work_from_an_installed_copy(origin, tmp_path
     site, flash = tmp_path / "site", tmp_path / "flash"
     pip("install", origin(tmp_path), "--target", site)
     away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
-    where = "from pulsemeter_tools.resources import *; print(BOARDS, FIRMWARE_PACKAGE, sep='\\n')"
+    where = "from pulsemeter_tools.board.resources import *\n"
+    where += "print(BOARDS, FIRMWARE_PACKAGE, sep='\\n')"
     paths = subprocess.check_output([sys.executable, "-c", where], text=True, **away).splitlines()
     assert [path.startswith(str(site)) for path in paths] == [True, True]
 

@@ -12,9 +12,10 @@ import typer.main
 import pulsemeter_tools
 from pulsemeter.core import losses, words
 from pulsemeter.outputs import ab, frames
-from pulsemeter_tools import config, files
+from pulsemeter_tools.board import config
 from pulsemeter_tools.cli import app
-from pulsemeter_tools.sim import synthetic
+from pulsemeter_tools.formats import files
+from pulsemeter_tools.simulator import synthetic
 from tests.support import pulsemeter
 
 HERE = Path(__file__).parent

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.image import imsave
 
-from pulsemeter_tools.sim.cpython import CPythonBoard
-from pulsemeter_tools.sim.setup import make_scenario
+from pulsemeter_tools.simulator.cpython import CPythonBoard
+from pulsemeter_tools.simulator.setup import make_scenario
 
 SCALE = 3
 LIT, GLASS, CLEAR = (150, 225, 255, 255), (8, 10, 16, 255), (0, 0, 0, 0)

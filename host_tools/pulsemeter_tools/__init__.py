@@ -3,24 +3,26 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from pulsemeter_tools.errors import PulsemeterError
+from pulsemeter_tools.model.errors import PulsemeterError
 
 if TYPE_CHECKING:
     from pulsemeter_tools.analysis.delay import Delay, delay
     from pulsemeter_tools.analysis.result import Analysis, AnalysisOptions, analyze
     from pulsemeter_tools.analysis.sync import Sync, sync
-    from pulsemeter_tools.exports import export
-    from pulsemeter_tools.files import ReadOptions, Track, read
-    from pulsemeter_tools.reports import report
+    from pulsemeter_tools.formats.files import read
+    from pulsemeter_tools.model.track import ReadOptions, Track
+    from pulsemeter_tools.views.exports import export
+    from pulsemeter_tools.views.reports import report
 else:
     # Loaded on first use, so that `pulsemeter --help` does not wait for NumPy.
     _HOMES = {
         "analysis.delay": ("Delay", "delay"),
         "analysis.result": ("Analysis", "AnalysisOptions", "analyze"),
         "analysis.sync": ("Sync", "sync"),
-        "exports": ("export",),
-        "files": ("ReadOptions", "Track", "read"),
-        "reports": ("report",),
+        "views.exports": ("export",),
+        "formats.files": ("read",),
+        "model.track": ("ReadOptions", "Track"),
+        "views.reports": ("report",),
     }
 
     def __getattr__(name: str) -> object:

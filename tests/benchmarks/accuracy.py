@@ -10,9 +10,9 @@ from unittest import mock
 import numpy as np
 
 from pulsemeter.core import detector
+from pulsemeter_tools.analysis.beats import from_times
+from pulsemeter_tools.analysis.summary import summarise
 from pulsemeter_tools.analysis.waveforms import nagy_beats
-from pulsemeter_tools.beats import from_times
-from pulsemeter_tools.summary import summarise
 from tests.scoring import figures, own, records, scored, scorer
 from tests.support import ROOT
 

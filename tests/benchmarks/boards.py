@@ -7,9 +7,9 @@ import argparse
 
 import numpy as np
 
-from pulsemeter_tools import config
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.live.events import Beat, Losses
+from pulsemeter_tools.board import config
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Beat, Losses
 from tests.bench import booted, edges, events, listen, pulse
 
 BOARDS = [name for name in config.built_in_boards() if config.load(name).detect]

@@ -11,12 +11,12 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from pulsemeter_tools.install.build import build
-from pulsemeter_tools.live.events import Losses, Reading
-from pulsemeter_tools.sim import stimulus
-from pulsemeter_tools.sim.rp2040 import EmulatedBoard
-from pulsemeter_tools.sim.scenario import Scenario
-from pulsemeter_tools.virtual.rig import Rig
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.model.events import Losses, Reading
+from pulsemeter_tools.simulator import stimulus
+from pulsemeter_tools.simulator.rp2040 import EmulatedBoard
+from pulsemeter_tools.simulator.scenario import Scenario
+from pulsemeter_tools.simulator.virtual.rig import Rig
 from tests.bench import events, intervals_us
 from tests.chip.pico import Pico, bare_chip, board_file
 from tests.support import CORPUS

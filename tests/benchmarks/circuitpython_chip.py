@@ -7,12 +7,12 @@ import argparse
 
 import numpy as np
 
-from pulsemeter_tools import config
-from pulsemeter_tools.install.build import build
-from pulsemeter_tools.install.target import Target
-from pulsemeter_tools.live.events import Beat, Gap, Info, Losses, Samples
-from pulsemeter_tools.sim.circuitpython import EmulatedCircuitPython
-from pulsemeter_tools.sim.scenario import Scenario
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.board.install.target import Target
+from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Samples
+from pulsemeter_tools.simulator.circuitpython import EmulatedCircuitPython
+from pulsemeter_tools.simulator.scenario import Scenario
 from tests.bench import edges, events, listen, pulse
 from tests.support import IMAGES
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from pulsemeter_tools import beats
+from pulsemeter_tools.analysis import beats
 from pulsemeter_tools.frontend.circuits import PRESETS
 from tests import frontend_model as model
 from tests.support import CORPUS

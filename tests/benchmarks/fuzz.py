@@ -20,12 +20,12 @@ from pathlib import Path
 import atheris
 import numpy as np
 
-_PARSING = ("files", "recording", "live", "config", "frontend.values", "soundcard.wav")
+_PARSING = ("formats", "model", "live", "board.config", "frontend.values")
 with atheris.instrument_imports(include=[f"pulsemeter_tools.{name}" for name in _PARSING]):
     from pulsemeter_tools import analyze, export, read
-    from pulsemeter_tools.live.framing import FrameReader
-    from pulsemeter_tools.recording import chunks
-    from pulsemeter_tools.resources import BOARDS
+    from pulsemeter_tools.board.resources import BOARDS
+    from pulsemeter_tools.formats.recording import chunks
+    from pulsemeter_tools.formats.wire.framing import FrameReader
     from tests import audio, bench, live_tools, parsers, records
     from tests.support import ROOT
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pulsemeter_tools.files import ReadOptions, recording
-from pulsemeter_tools.live.events import Beat, Reading, Samples
-from pulsemeter_tools.sim import synthetic
+from pulsemeter_tools.formats.files import recording
+from pulsemeter_tools.model.events import Beat, Reading, Samples
+from pulsemeter_tools.model.track import ReadOptions
+from pulsemeter_tools.simulator import synthetic
 from tests.live_tools import VERSION_1, save, stored
 
 FS_HZ = 2000

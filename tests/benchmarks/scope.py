@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from pulsemeter_tools.live.events import Marker, Samples
+from pulsemeter_tools.formats.wire.stream import StreamDecoder
 from pulsemeter_tools.live.session import Session
-from pulsemeter_tools.live.stream import StreamDecoder
-from pulsemeter_tools.scope import app
-from pulsemeter_tools.sim import stimulus, synthetic
+from pulsemeter_tools.model.events import Marker, Samples
+from pulsemeter_tools.simulator import stimulus, synthetic
+from pulsemeter_tools.views.scope import app
 from tests import bench
 from tests.live_tools import stored, virtual_screen, wait_for
 from tests.support import ROOT
@@ -69,7 +69,7 @@ def count(events):
 
 
 def filled(session, wire, application):
-    from pulsemeter_tools.scope.window import Window
+    from pulsemeter_tools.views.scope.window import Window
 
     window = Window(session)
     window.show()

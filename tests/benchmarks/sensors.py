@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from pulsemeter_tools import beats
-from pulsemeter_tools.live.events import Beat, Samples
-from pulsemeter_tools.sim import stimulus
+from pulsemeter_tools.analysis import beats
+from pulsemeter_tools.model.events import Beat, Samples
+from pulsemeter_tools.simulator import stimulus
 from tests.bench import INTERRUPTS, booted, events, listen
 from tests.chip.pico import Pico, board_file
 from tests.frontend_model import referenced_records

@@ -16,9 +16,9 @@ from types import FunctionType, MethodType, ModuleType
 import numpy as np
 
 from pulsemeter.core import losses
-from pulsemeter_tools.live.events import Beat, Gap
-from pulsemeter_tools.live.stream import StreamDecoder
-from pulsemeter_tools.sim.batch import BOOT_S
+from pulsemeter_tools.formats.wire.stream import StreamDecoder
+from pulsemeter_tools.model.events import Beat, Gap
+from pulsemeter_tools.simulator.batch import BOOT_S
 from tests.stand_alone import (
     FIVE_MINUTES_S,
     logged,

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pulsemeter_tools import beats, summary
-from pulsemeter_tools.soundcard import wav
+from pulsemeter_tools.analysis import beats, summary
+from pulsemeter_tools.formats.audio import wav
 from tests import frontend_model
 from tests.audio import CARDS, PULSE_HZ, Card, pulse_train, write_wav
 from tests.virtual_card import VirtualCard

@@ -8,11 +8,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from pulsemeter_tools import config
-from pulsemeter_tools.files import ReadOptions, board_log
-from pulsemeter_tools.sim import start
-from pulsemeter_tools.sim.rp2040.storage import read_files
-from pulsemeter_tools.sim.scenario import Scenario
+from pulsemeter_tools.board import config
+from pulsemeter_tools.formats.files import board_log
+from pulsemeter_tools.model.track import ReadOptions
+from pulsemeter_tools.simulator import start
+from pulsemeter_tools.simulator.rp2040.storage import read_files
+from pulsemeter_tools.simulator.scenario import Scenario
 from tests.bench import edges
 from tests.chip.test_flash import served
 from tests.stand_alone import BOARD, CTRL_C, lines_of, with_output

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools import config
-from pulsemeter_tools.live.events import Beat, Losses, Samples
-from pulsemeter_tools.sim import batch, start, stimulus
-from pulsemeter_tools.sim.setup import make_scenario
+from pulsemeter_tools.board import config
+from pulsemeter_tools.model.events import Beat, Losses, Samples
+from pulsemeter_tools.simulator import batch, start, stimulus
+from pulsemeter_tools.simulator.setup import make_scenario
 from tests.bench import booted, edges, events, intervals_us, listen, pulse
 from tests.support import CORPUS, needs_corpus
 

@@ -5,8 +5,8 @@ import subprocess
 import numpy as np
 import pytest
 
+from pulsemeter_tools.formats.audio.demodulator import Demodulator
 from pulsemeter_tools.frontend.circuits import PRESETS
-from pulsemeter_tools.soundcard.demodulator import Demodulator
 from tests import frontend_model, spice
 from tests.audio import PULSE_HZ, pulse_train
 from tests.spice import ORIGINAL, OURS

@@ -11,11 +11,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pytest
 
-from pulsemeter_tools import config
-from pulsemeter_tools.install.build import build
-from pulsemeter_tools.sim.rp2040 import IMAGES, find_image
-from pulsemeter_tools.sim.scenario import Scenario
-from pulsemeter_tools.virtual.rig import Rig
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.simulator.rp2040 import IMAGES, find_image
+from pulsemeter_tools.simulator.scenario import Scenario
+from pulsemeter_tools.simulator.virtual.rig import Rig
 
 _HAS_LIBRARIES = all(importlib.util.find_spec(name) for name in ("rp2040py", "littlefs"))
 needs_chip = [
@@ -37,8 +37,8 @@ def board_file(sensor, outputs=("serial", "led"), **changes):
 
 
 def bare_chip(files):
-    from pulsemeter_tools.sim.rp2040.chip import Chip
-    from pulsemeter_tools.sim.rp2040.storage import write_files
+    from pulsemeter_tools.simulator.rp2040.chip import Chip
+    from pulsemeter_tools.simulator.rp2040.storage import write_files
 
     chip = Chip(find_image())
     chip.i2c.pull_up(4, 5)

@@ -5,8 +5,8 @@ import importlib.util
 import numpy as np
 import pytest
 
-from pulsemeter_tools.install import circuitpython
-from pulsemeter_tools.live.events import Losses, Samples
+from pulsemeter_tools.board.install import circuitpython
+from pulsemeter_tools.model.events import Losses, Samples
 from tests.bench import booted, edges, events, intervals_us, listen
 from tests.support import IMAGES
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Beat, Gap, Losses, Samples
-from pulsemeter_tools.sim import stimulus
+from pulsemeter_tools.model.events import Beat, Gap, Losses, Samples
+from pulsemeter_tools.simulator import stimulus
 from tests.bench import events, intervals_us, pulse
 from tests.chip.pico import LOCK_PIN, Pico, board_file, errors_us, needs_chip
 from tests.support import CORPUS, needs_corpus

@@ -6,11 +6,11 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from pulsemeter_tools import config, serial_ports
-from pulsemeter_tools.install.build import build
-from pulsemeter_tools.sim import serve
-from pulsemeter_tools.sim.rp2040 import EmulatedBoard
-from pulsemeter_tools.sim.scenario import Scenario
+from pulsemeter_tools.board import config, serial_ports
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.simulator import serve
+from pulsemeter_tools.simulator.rp2040 import EmulatedBoard
+from pulsemeter_tools.simulator.scenario import Scenario
 from tests.chip.pico import bare_chip, needs_chip
 from tests.support import pulsemeter
 

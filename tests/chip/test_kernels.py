@@ -6,10 +6,10 @@ from collections import defaultdict
 
 import pytest
 
-from pulsemeter_tools import config
-from pulsemeter_tools.resources import FIRMWARE_PACKAGE
-from pulsemeter_tools.sim import stimulus
-from pulsemeter_tools.sim.sandbox import Sandbox
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.resources import FIRMWARE_PACKAGE
+from pulsemeter_tools.simulator import stimulus
+from pulsemeter_tools.simulator.sandbox import Sandbox
 from tests.bench import booted, listen
 from tests.chip.pico import Pico, needs_chip
 

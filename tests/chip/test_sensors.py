@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Samples
-from pulsemeter_tools.sim.stimulus import Stimulus
+from pulsemeter_tools.model.events import Samples
+from pulsemeter_tools.simulator.stimulus import Stimulus
 from tests.bench import events, intervals_us
 from tests.chip.pico import LOCK_PIN, Pico, board_file, needs_chip
 from tests.sensor_bench import faults, missing_samples, samples

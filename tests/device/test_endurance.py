@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pulsemeter_tools import config
-from pulsemeter_tools.install.build import build
-from pulsemeter_tools.live.events import Beat, Gap, Losses
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.model.events import Beat, Gap, Losses
 from tests.bench import booted, events, listen, pulse
 from tests.stand_alone import BOARD, logged
 

@@ -6,8 +6,8 @@ import threading
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Losses, Reading
-from pulsemeter_tools.sim import stimulus
+from pulsemeter_tools.model.events import Losses, Reading
+from pulsemeter_tools.simulator import stimulus
 from tests.bench import INTERRUPTS, booted, edges, events, intervals_us, listen, pulse
 
 CAPTURES = pytest.mark.parametrize("capture", [{}, INTERRUPTS], ids=["auto", "interrupts"])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pulsemeter.core import codes
-from pulsemeter_tools.beats import from_times, from_waveform
-from pulsemeter_tools.errors import PulsemeterError
+from pulsemeter_tools.analysis.beats import from_times, from_waveform
+from pulsemeter_tools.model.errors import PulsemeterError
 from tests import scoring
 from tests.pulses import Bench, breathing, counts, times_of, wave
 from tests.support import CORPUS, needs_corpus

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsemeter_tools import config
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.resources import BOARDS
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.resources import BOARDS
+from pulsemeter_tools.model.errors import PulsemeterError
 
 PICO = (BOARDS / "pico.toml").read_text(encoding="utf-8")
 

@@ -5,15 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsemeter_tools import config, sim
-from pulsemeter_tools.commands.distance import distance
-from pulsemeter_tools.distance import Calibration, decays_us
-from pulsemeter_tools.errors import PulsemeterError
+from pulsemeter_tools import simulator as sim
+from pulsemeter_tools.analysis.distance import Calibration, decays_us
+from pulsemeter_tools.board import config
+from pulsemeter_tools.cli.commands.distance import distance
 from pulsemeter_tools.live import sources
 from pulsemeter_tools.live.board import BoardSource
 from pulsemeter_tools.live.transports import SimulatedTransport
-from pulsemeter_tools.sim.scenario import Scenario
-from pulsemeter_tools.sim.stimulus import Stimulus
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.simulator.scenario import Scenario
+from pulsemeter_tools.simulator.stimulus import Stimulus
 from tests.bench import INTERRUPTS, booted, events, listen
 from tests.sensor_bench import model
 from tests.support import error_of, pulsemeter

@@ -5,7 +5,7 @@ import pyedflib
 import pytest
 
 from pulsemeter_tools import AnalysisOptions, PulsemeterError, Track, analyze, export, read
-from pulsemeter_tools.live.events import Marker
+from pulsemeter_tools.model.events import Marker
 from tests import records
 
 NOTE = '=SUM(A1),"é"\x14\n'
@@ -83,7 +83,7 @@ def test_hours_at_a_fractional_rate_are_still_edf(tmp_path, seed):
 
 
 def test_a_rate_that_edfio_cannot_take_becomes_a_whole_one(tmp_path, monkeypatch):
-    monkeypatch.setattr("pulsemeter_tools.exports.edf._TRIES", 0)
+    monkeypatch.setattr("pulsemeter_tools.views.exports.edf._TRIES", 0)
     (path,) = export([sampled(records.waveform(20, 200.4), 200.4)], tmp_path / "a.edf")
     (track,) = read(path)
     assert track.fs_hz == 200

@@ -10,7 +10,7 @@ import pytest
 
 from pulsemeter.outputs import frames
 from pulsemeter_tools import AnalysisOptions, PulsemeterError, Track, analyze, export
-from pulsemeter_tools.live.stream import StreamDecoder
+from pulsemeter_tools.formats.wire.stream import StreamDecoder
 from tests import audio, parsers
 
 

@@ -4,9 +4,9 @@ from contextlib import contextmanager
 import pytest
 from typer.testing import CliRunner
 
-from pulsemeter_tools import logs
+from pulsemeter_tools.board import logs
 from pulsemeter_tools.cli import app
-from pulsemeter_tools.errors import PulsemeterError
+from pulsemeter_tools.model.errors import PulsemeterError
 from tests.mock_repl import MockRepl
 from tests.support import error_of, pulsemeter
 

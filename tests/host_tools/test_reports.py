@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pulsemeter_tools import AnalysisOptions, Track, analyze, report
-from pulsemeter_tools.live.events import Marker
+from pulsemeter_tools.model.events import Marker
 from tests import records
 
 MARKUP = '<script>document.title="x"</script>$\\oops$'

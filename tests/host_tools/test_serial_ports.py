@@ -10,8 +10,8 @@ import serial
 from serial import rfc2217
 from serial.tools.list_ports_common import ListPortInfo
 
-from pulsemeter_tools import serial_ports
-from pulsemeter_tools.errors import PulsemeterError
+from pulsemeter_tools.board import serial_ports
+from pulsemeter_tools.model.errors import PulsemeterError
 
 
 def plug_in(monkeypatch, **vendors):

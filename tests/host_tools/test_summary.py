@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from pulsemeter_tools.beats import from_times, from_waveform
-from pulsemeter_tools.summary import SPECTRUM_KEYS, summarise
+from pulsemeter_tools.analysis.beats import from_times, from_waveform
+from pulsemeter_tools.analysis.summary import SPECTRUM_KEYS, summarise
 from tests.pulses import beats_of, breathing, counts, hum, times_of, wave
 from tests.support import CORPUS, needs_corpus
 

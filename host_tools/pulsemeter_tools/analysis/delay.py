@@ -10,9 +10,9 @@ from scipy.interpolate import CubicSpline
 
 from pulsemeter_tools.analysis.metrics import TOO_SHORT, Outcome, split
 from pulsemeter_tools.analysis.waveforms import vertex
-from pulsemeter_tools.desktop import Floats
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.files import Track
+from pulsemeter_tools.model.arrays import Floats
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.track import Track
 
 BLOCK_S = 5.0
 _BAND_HZ = (0.6, 15.0)

@@ -7,10 +7,11 @@ import numpy as np
 
 from pulsemeter.core import codes
 from pulsemeter_tools.analysis import series, spectra
-from pulsemeter_tools.beats import Beats
-from pulsemeter_tools.desktop import Floats, hrv, spectrum
-from pulsemeter_tools.summary import VARIABILITY_KEYS, Summary, summarise
-from pulsemeter_tools.wording import explain
+from pulsemeter_tools.analysis.beats import Beats
+from pulsemeter_tools.analysis.desktop import hrv, spectrum
+from pulsemeter_tools.analysis.summary import VARIABILITY_KEYS, Summary, summarise
+from pulsemeter_tools.model.arrays import Floats
+from pulsemeter_tools.model.wording import explain
 
 Outcome = float | str  # a number, or the reason why there is none
 

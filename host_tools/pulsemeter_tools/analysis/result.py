@@ -9,12 +9,12 @@ import numpy as np
 
 from pulsemeter.core import codes, words
 from pulsemeter_tools.analysis import series, waveforms
+from pulsemeter_tools.analysis.beats import Beats, from_times, from_waveform
 from pulsemeter_tools.analysis.metrics import Intervals, Method, measure, split
-from pulsemeter_tools.beats import Beats, from_times, from_waveform, runs
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.files import Track
-from pulsemeter_tools.files.track import check_size
-from pulsemeter_tools.summary import Summary
+from pulsemeter_tools.analysis.summary import Summary
+from pulsemeter_tools.model.arrays import runs
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.track import Track, check_size
 
 _SHORTEST_WINDOW_S = 10
 _MOST_SMOOTHING = 1e6

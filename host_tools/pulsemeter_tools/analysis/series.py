@@ -6,8 +6,9 @@ import numpy as np
 from scipy import signal
 from scipy.linalg import solveh_banded
 
-from pulsemeter_tools.beats import Beats
-from pulsemeter_tools.desktop import Bools, Floats, spectrum
+from pulsemeter_tools.analysis.beats import Beats
+from pulsemeter_tools.analysis.desktop import spectrum
+from pulsemeter_tools.model.arrays import Bools, Floats
 
 EMA_ALPHA = 0.1  # 19 beats
 

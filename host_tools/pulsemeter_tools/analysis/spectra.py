@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
+from pulsemeter_tools.analysis.desktop import spectrum
 from pulsemeter_tools.analysis.series import Even
-from pulsemeter_tools.desktop import Floats, spectrum
+from pulsemeter_tools.model.arrays import Floats
 
 _LOMB_TERMS = 2_000_000  # beats times frequencies in one call, which bounds its memory
 

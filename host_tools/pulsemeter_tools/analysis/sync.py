@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pulsemeter_tools.analysis import series, spectra
+from pulsemeter_tools.analysis.desktop import spectrum
 from pulsemeter_tools.analysis.metrics import TOO_GAPPY, TOO_SHORT, UNDEFINED, Outcome, split
 from pulsemeter_tools.analysis.result import Analysis
 from pulsemeter_tools.analysis.waveforms import vertex
-from pulsemeter_tools.desktop import Floats, spectrum
-from pulsemeter_tools.errors import PulsemeterError
+from pulsemeter_tools.model.arrays import Floats
+from pulsemeter_tools.model.errors import PulsemeterError
 
 _SHORTEST_S = 60
 _LONGEST_LAG_S = 15

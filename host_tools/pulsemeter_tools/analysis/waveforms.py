@@ -5,8 +5,7 @@ from scipy import signal
 from scipy.ndimage import maximum_filter1d
 
 from pulsemeter_tools.analysis.metrics import TOO_GAPPY, TOO_SHORT, Outcome
-from pulsemeter_tools.beats import runs
-from pulsemeter_tools.desktop import Floats
+from pulsemeter_tools.model.arrays import Floats, runs
 
 _NAGY_BAND_HZ = (0.5, 8.0)  # stands in for the paper's analog filter
 _NAGY_WINDOW_S = 2.5  # holds an upstroke even at 30 BPM

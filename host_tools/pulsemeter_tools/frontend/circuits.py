@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike, NDArray
 
-from pulsemeter_tools.errors import PulsemeterError
 from pulsemeter_tools.frontend.values import AMPS, FARADS, OHMS, VOLTS, Quantity, next_e12
+from pulsemeter_tools.model.errors import PulsemeterError
 
 Fraction = tuple[Polynomial, Polynomial]  # numerator and denominator, in s
 

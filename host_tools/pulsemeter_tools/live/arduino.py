@@ -1,9 +1,9 @@
 """Follows the interval lines of the original Arduino sketches, and computes HRV on the host."""
 
 from pulsemeter.outputs.ab import GREETING
-from pulsemeter_tools.live.ab import is_lettered, parse_line
-from pulsemeter_tools.live.events import Event, Info, Losses
-from pulsemeter_tools.live.pipeline import Pipeline
+from pulsemeter_tools.analysis.pipeline import Pipeline
+from pulsemeter_tools.formats.wire.ab import is_lettered, parse_line
+from pulsemeter_tools.model.events import Event, Info, Losses
 
 _LONGEST_LINE_BYTES = 64
 _LONGEST_INTERVAL_US = 60_000_000  # past this the sensor was off, and a new run starts

@@ -3,11 +3,11 @@
 from contextlib import suppress
 
 from pulsemeter.outputs.ab import GREETING
-from pulsemeter_tools.errors import PulsemeterError, SourceLostError
+from pulsemeter_tools.formats.wire.stream import StreamDecoder
 from pulsemeter_tools.live.arduino import ArduinoDecoder
-from pulsemeter_tools.live.events import Event
-from pulsemeter_tools.live.stream import StreamDecoder
 from pulsemeter_tools.live.transports import Transport
+from pulsemeter_tools.model.errors import PulsemeterError, SourceLostError
+from pulsemeter_tools.model.events import Event
 
 # The Arduino obeys only the first byte after a reset, and our firmware the last.
 _ASK = b"JX"

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pulsemeter_tools.errors import PulsemeterError, import_extra
-from pulsemeter_tools.live import timing
-from pulsemeter_tools.live.events import Beat, Event, Gap, Info, Marker, Reading, Samples
+from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.errors import PulsemeterError, import_extra
+from pulsemeter_tools.model.events import Beat, Event, Gap, Info, Marker, Reading, Samples
 
 _IRREGULAR = 0.0
 _BEAT_COLUMNS = {"interval": "milliseconds", "accepted": "boolean"}

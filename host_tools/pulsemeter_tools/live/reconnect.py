@@ -8,10 +8,11 @@ from contextlib import suppress
 
 from serial.tools.list_ports_common import ListPortInfo
 
-from pulsemeter_tools import serial_ports
-from pulsemeter_tools.errors import PulsemeterError, SourceLostError
-from pulsemeter_tools.live import sources, timing
-from pulsemeter_tools.live.events import Event, Gap, Info, Source
+from pulsemeter_tools.board import serial_ports
+from pulsemeter_tools.live import sources
+from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.errors import PulsemeterError, SourceLostError
+from pulsemeter_tools.model.events import Event, Gap, Info, Source
 
 _WAIT_S = 0.1
 _RETRY_S = 0.5

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pulsemeter_tools import files
-from pulsemeter_tools.beats import runs
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.files import ReadOptions, Track, recording, stream_capture
-from pulsemeter_tools.live.events import Event, Gap, Info, Samples
-from pulsemeter_tools.live.pipeline import Pipeline
+from pulsemeter_tools.analysis.pipeline import Pipeline
+from pulsemeter_tools.formats import files
+from pulsemeter_tools.formats.files import recording, stream_capture
+from pulsemeter_tools.model.arrays import runs
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Event, Gap, Info, Samples
+from pulsemeter_tools.model.track import ReadOptions, Track
 
 _STEP_S = 0.05
 _LONGEST_WAIT_S = 3.0  # the rest of a hole is skipped

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.live import timing
-from pulsemeter_tools.live.events import Event, Info, Marker, Source
+from pulsemeter_tools.formats.recording.writer import Recorder
 from pulsemeter_tools.live.lsl import Outlet
-from pulsemeter_tools.recording.writer import Recorder
+from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Event, Info, Marker, Source
 
 _BACKLOG = 2000  # batches kept for a viewer that has stopped looking
 _POLL_S = 0.05

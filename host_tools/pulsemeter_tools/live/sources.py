@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from pulsemeter_tools import serial_ports
-from pulsemeter_tools.errors import PulsemeterError
+from pulsemeter_tools.board import serial_ports
 from pulsemeter_tools.live.board import BoardSource
-from pulsemeter_tools.live.events import Event, Source
 from pulsemeter_tools.live.transports import SerialTransport, SimulatedTransport
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Event, Source
 
 
 def open_source(name: str | None = None) -> Source:
@@ -23,8 +23,8 @@ def open_source(name: str | None = None) -> Source:
 
 
 def _virtual(file: str) -> Source:
-    from pulsemeter_tools.sim import start
-    from pulsemeter_tools.sim.setup import make_scenario
+    from pulsemeter_tools.simulator import start
+    from pulsemeter_tools.simulator.setup import make_scenario
 
     scenario = make_scenario([Path(file)] if file else [])
     duration_s = max(each.duration_s for each in scenario.stimuli) if file else math.inf
@@ -32,7 +32,7 @@ def _virtual(file: str) -> Source:
 
 
 def _sound_card(detail: str) -> Source:
-    from pulsemeter_tools.soundcard import source
+    from pulsemeter_tools.live.soundcard import source
 
     modulation, _, device = detail.partition(":")
     if modulation == "list":

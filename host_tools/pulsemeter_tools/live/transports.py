@@ -5,9 +5,9 @@ import time
 from contextlib import suppress
 from typing import Protocol
 
-from pulsemeter_tools import serial_ports
-from pulsemeter_tools.errors import SourceLostError
-from pulsemeter_tools.sim import Simulation
+from pulsemeter_tools.board import serial_ports
+from pulsemeter_tools.model.errors import SourceLostError
+from pulsemeter_tools.simulator import Simulation
 
 _STEP_S = 0.05
 _MOST_BYTES = 1 << 16

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from pulsemeter.core.filters import BATCH, ZERO, SlopeFilter
 from pulsemeter.core.samples import SampleBlock
-from pulsemeter_tools.desktop import filters
+from pulsemeter_tools.analysis.desktop import filters
 from tests.pulses import counts, hum
 
 

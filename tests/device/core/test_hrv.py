@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pulsemeter.core import codes, words
 from pulsemeter.core.hrv import Variability, root
 from pulsemeter.core.ticks import TICKS_MASK
-from pulsemeter_tools.desktop.hrv import time_domain
+from pulsemeter_tools.analysis.desktop.hrv import time_domain
 from tests.pulses import Bench, breathing, times_of
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pulsemeter.core import codes
-from pulsemeter_tools.beats import Beats
-from pulsemeter_tools.summary import summarise
+from pulsemeter_tools.analysis.beats import Beats
+from pulsemeter_tools.analysis.summary import summarise
 from tests.pulses import Bench, beats_of, times_of
 from tests.support import CORPUS, needs_corpus
 

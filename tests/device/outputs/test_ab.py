@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pulsemeter.core.samples import SampleBlock
 from pulsemeter.outputs.ab import Waveform
-from pulsemeter_tools.sim.stimulus import Stimulus
+from pulsemeter_tools.simulator.stimulus import Stimulus
 from tests.bench import booted, edges, intervals_us, listen, pulse
 
 A_MS = [800, 812.345, 250, 1999.999, 640]

@@ -1,7 +1,7 @@
 import pytest
 
 from pulsemeter.core import losses
-from pulsemeter_tools.live.events import Beat
+from pulsemeter_tools.model.events import Beat
 from tests.bench import edges, events, listen
 from tests.stand_alone import meter_of, person, stand_alone, stop, with_output
 

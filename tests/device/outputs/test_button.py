@@ -3,7 +3,7 @@ import pytest
 
 from pulsemeter.core import codes, words
 from pulsemeter.outputs.display import wrap
-from pulsemeter_tools.live.events import Marker
+from pulsemeter_tools.model.events import Marker
 from tests.bench import edges, events, listen
 from tests.stand_alone import (
     CANCEL_S,

@@ -4,7 +4,7 @@ import pytest
 from pulsemeter.core import codes, losses, words
 from pulsemeter.outputs.display import wrap
 from pulsemeter.outputs.readout import number
-from pulsemeter_tools.live.events import Beat
+from pulsemeter_tools.model.events import Beat
 from tests.bench import booted, edges, events, listen, pulse
 from tests.stand_alone import (
     GLYPHS,

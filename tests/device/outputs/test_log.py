@@ -3,9 +3,9 @@ import pytest
 
 from pulsemeter.core import codes, losses
 from pulsemeter.outputs import log
-from pulsemeter_tools.files import board_log
-from pulsemeter_tools.live.events import Beat
-from pulsemeter_tools.sim.batch import BOOT_S
+from pulsemeter_tools.formats.files import board_log
+from pulsemeter_tools.model.events import Beat
+from pulsemeter_tools.simulator.batch import BOOT_S
 from tests.bench import INTERRUPTS, edges, events, listen
 from tests.stand_alone import (
     CTRL_C,

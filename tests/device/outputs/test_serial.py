@@ -1,7 +1,7 @@
 import pytest
 
 from pulsemeter import __version__
-from pulsemeter_tools.sim.stimulus import synthetic_pulse
+from pulsemeter_tools.simulator.stimulus import synthetic_pulse
 from tests.bench import booted, edges, listen
 
 STEADY = edges([800] * 20)

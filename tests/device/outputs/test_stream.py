@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulsemeter.outputs import frames
-from pulsemeter_tools.live.events import Beat, Gap, Info, Losses, Reading, Samples
-from pulsemeter_tools.sim.stimulus import synthetic_pulse
+from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Reading, Samples
+from pulsemeter_tools.simulator.stimulus import synthetic_pulse
 from tests.bench import booted, edges, events, listen
 
 

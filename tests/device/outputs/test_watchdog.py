@@ -1,7 +1,7 @@
 import pytest
 
-from pulsemeter_tools import config
-from pulsemeter_tools.chips import CHIPS
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.chips import CHIPS
 from tests.bench import listen
 from tests.stand_alone import CTRL_D, meter_of, person, stand_alone, stop, with_output
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Gap, Samples
-from pulsemeter_tools.sim.stimulus import Stimulus
-from pulsemeter_tools.virtual.models.ads8361 import Model
+from pulsemeter_tools.model.events import Gap, Samples
+from pulsemeter_tools.simulator.stimulus import Stimulus
+from pulsemeter_tools.simulator.virtual.models.ads8361 import Model
 from tests.bench import INTERRUPTS, booted, events, listen
 from tests.sensor_bench import (
     PULSE,

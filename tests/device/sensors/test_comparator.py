@@ -3,8 +3,8 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Beat, Gap, Samples
-from pulsemeter_tools.sim.stimulus import Stimulus
+from pulsemeter_tools.model.events import Beat, Gap, Samples
+from pulsemeter_tools.simulator.stimulus import Stimulus
 from tests.bench import INTERRUPTS, booted, events, listen
 from tests.sensor_bench import PULSE, assert_intervals_are_true, faults, losses, samples, stall_at
 

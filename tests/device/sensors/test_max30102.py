@@ -3,7 +3,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Beat, Gap, Reading, Samples
+from pulsemeter_tools.model.events import Beat, Gap, Reading, Samples
 from tests.bench import booted, events, listen
 from tests.sensor_bench import (
     PULSE,

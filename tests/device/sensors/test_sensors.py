@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Reading
-from pulsemeter_tools.sim import stimulus
+from pulsemeter_tools.model.events import Reading
+from pulsemeter_tools.simulator import stimulus
 from tests.bench import INTERRUPTS, booted, events, intervals_us, listen
 from tests.sensor_bench import (
     PULSE,

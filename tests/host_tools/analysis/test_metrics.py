@@ -6,8 +6,8 @@ import pytest
 from pulsemeter.core import codes
 from pulsemeter_tools import AnalysisOptions, PulsemeterError, Track, analyze, read
 from pulsemeter_tools.analysis import series, spectra
+from pulsemeter_tools.analysis.desktop.spectrum import BANDS_HZ
 from pulsemeter_tools.analysis.metrics import Intervals
-from pulsemeter_tools.desktop.spectrum import BANDS_HZ
 from tests import records
 from tests.records import analysis_of, swinging_beats
 from tests.support import CORPUS, needs_corpus

@@ -3,7 +3,7 @@ import pytest
 
 from pulsemeter_tools import AnalysisOptions, Track, analyze
 from pulsemeter_tools.analysis.waveforms import nagy_beats, ragib_rate_bpm
-from pulsemeter_tools.sim.synthetic import pulse_wave
+from pulsemeter_tools.simulator.synthetic import pulse_wave
 from tests import records
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from rich.console import Console
 
-from pulsemeter_tools import terminal
-from pulsemeter_tools.sim import oled
+from pulsemeter_tools.cli import oled
+from pulsemeter_tools.views import terminal
 from tests.support import pulsemeter
 
 

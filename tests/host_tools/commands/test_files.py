@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from pulsemeter_tools.cli import app
-from pulsemeter_tools.commands import _files
+from pulsemeter_tools.cli.commands import _files
 from tests import records
 from tests.records import write
 from tests.support import pulsemeter

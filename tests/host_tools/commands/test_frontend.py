@@ -5,8 +5,8 @@ import pytest
 from typer.testing import CliRunner
 
 from pulsemeter_tools.cli import app
-from pulsemeter_tools.errors import PulsemeterError
 from pulsemeter_tools.frontend.circuits import PRESETS
+from pulsemeter_tools.model.errors import PulsemeterError
 from tests.support import error_of, pulsemeter
 
 

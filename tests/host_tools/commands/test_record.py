@@ -6,9 +6,10 @@ import time
 import numpy as np
 import pytest
 
-from pulsemeter_tools.files import ReadOptions, recording
-from pulsemeter_tools.live import timing
-from pulsemeter_tools.live.events import Gap, Info, Marker, Samples
+from pulsemeter_tools.formats.files import recording
+from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.events import Gap, Info, Marker, Samples
+from pulsemeter_tools.model.track import ReadOptions
 from tests.live_tools import running, stored, wait_for
 from tests.support import error_of, pulsemeter
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from pulsemeter.outputs import frames
-from pulsemeter_tools.live.framing import FrameReader
-from pulsemeter_tools.sim import synthetic
+from pulsemeter_tools.formats.wire.framing import FrameReader
+from pulsemeter_tools.simulator import synthetic
 from tests.bench import intervals_us
 from tests.support import CORPUS, error_of, needs_corpus, pulsemeter
 

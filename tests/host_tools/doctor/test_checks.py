@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from pulsemeter_tools.doctor import checks
-from pulsemeter_tools.doctor.report import Report
-from pulsemeter_tools.sim.stimulus import Stimulus
+from pulsemeter_tools.live.doctor import checks
+from pulsemeter_tools.live.doctor.report import Report
+from pulsemeter_tools.simulator.stimulus import Stimulus
 from tests.bench import INTERRUPTS, booted, events, listen, pulse
 
 PULSE = pulse([820, 790, 850] * 7)

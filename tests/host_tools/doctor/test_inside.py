@@ -1,9 +1,9 @@
 import json
 from types import SimpleNamespace
 
-from pulsemeter_tools import config
-from pulsemeter_tools.doctor import inside
-from pulsemeter_tools.doctor.report import Report
+from pulsemeter_tools.board import config
+from pulsemeter_tools.live.doctor import inside
+from pulsemeter_tools.live.doctor.report import Report
 from tests.mock_repl import MockRepl
 from tests.support import pulsemeter
 

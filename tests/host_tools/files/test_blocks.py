@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsemeter_tools.files.blocks import Blocks
-from pulsemeter_tools.live.events import Samples
+from pulsemeter_tools.formats.files.blocks import Blocks
+from pulsemeter_tools.model.events import Samples
 
 
 def placed(times_s, size, rate_hz, lost=()):

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from pulsemeter.core import codes
 from pulsemeter.outputs import log
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.files import ReadOptions, board_log
+from pulsemeter_tools.formats.files import board_log
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.track import ReadOptions
 
 VERSION_1 = Path(__file__).with_name("version1.pml")
 DATA = VERSION_1.read_bytes()

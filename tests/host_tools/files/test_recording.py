@@ -4,10 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulsemeter.core import codes
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.files import ReadOptions, recording
-from pulsemeter_tools.live.events import Beat, Info, Marker, Reading, Samples
-from pulsemeter_tools.recording import chunks
+from pulsemeter_tools.formats.files import recording
+from pulsemeter_tools.formats.recording import chunks
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Beat, Info, Marker, Reading, Samples
+from pulsemeter_tools.model.track import ReadOptions
 from tests.live_tools import ramp, save
 
 SECONDS = 70

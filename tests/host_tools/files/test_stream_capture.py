@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulsemeter.core import codes
-from pulsemeter_tools.files import ReadOptions, stream_capture
-from pulsemeter_tools.live.events import Samples
+from pulsemeter_tools.formats.files import stream_capture
+from pulsemeter_tools.model.events import Samples
+from pulsemeter_tools.model.track import ReadOptions
 from tests import bench
 
 INTERVALS_MS = [800, 840] * 10

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsemeter_tools.errors import PulsemeterError
 from pulsemeter_tools.frontend.values import AMPS, FARADS, OHMS, VOLTS, next_e12
+from pulsemeter_tools.model.errors import PulsemeterError
 
 SPELLINGS = {
     (OHMS, 4700): ["4k7", "4K7", "4.7k", "4,7 kΩ", "4.7k\u2126", "4700", "4.7e3", " 4k7 ohms "],

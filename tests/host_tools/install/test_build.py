@@ -5,10 +5,10 @@ import sys
 import pytest
 
 from pulsemeter.core import codes
-from pulsemeter_tools import config
-from pulsemeter_tools.install.build import ARCHITECTURES, build
-from pulsemeter_tools.install.shrink import shrink
-from pulsemeter_tools.install.target import Target
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.install.build import ARCHITECTURES, build
+from pulsemeter_tools.board.install.shrink import shrink
+from pulsemeter_tools.board.install.target import Target
 from tests.support import ROOT
 
 KERNELS = "lib/pulsemeter/outputs/frames"

@@ -3,11 +3,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from pulsemeter_tools import config, logs
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.install import circuitpython, drive, flash, remote
-from pulsemeter_tools.install.build import build
-from pulsemeter_tools.install.target import Target
+from pulsemeter_tools.board import config, logs
+from pulsemeter_tools.board.install import circuitpython, drive, flash, remote
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.board.install.target import Target
+from pulsemeter_tools.model.errors import PulsemeterError
 from tests.mock_repl import MockRepl
 
 TARGET = Target("circuitpython", (9, 1, 4), "Raspberry Pi Pico with rp2040", 0x0106)

@@ -3,13 +3,13 @@ import shutil
 
 import pytest
 
-from pulsemeter_tools import config
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.install import flash as flashing
-from pulsemeter_tools.install import remote
-from pulsemeter_tools.install.build import build
-from pulsemeter_tools.install.target import Target
-from pulsemeter_tools.resources import BOARDS
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.install import flash as flashing
+from pulsemeter_tools.board.install import remote
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.board.install.target import Target
+from pulsemeter_tools.board.resources import BOARDS
+from pulsemeter_tools.model.errors import PulsemeterError
 from tests.mock_repl import MockRepl
 from tests.support import error_of, pulsemeter
 

@@ -1,9 +1,9 @@
 import pytest
 
-from pulsemeter_tools import config
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.install.target import Target, board_for
-from pulsemeter_tools.resources import BOARDS
+from pulsemeter_tools.board import config
+from pulsemeter_tools.board.install.target import Target, board_for
+from pulsemeter_tools.board.resources import BOARDS
+from pulsemeter_tools.model.errors import PulsemeterError
 
 
 def micro(machine):

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsemeter_tools.live.ab import is_lettered, parse_line
+from pulsemeter_tools.formats.wire.ab import is_lettered, parse_line
 
 
 @given(st.sampled_from("AB"), st.integers(0, 2**32 - 1), st.sampled_from(["", "Start"]))

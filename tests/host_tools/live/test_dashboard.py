@@ -1,9 +1,9 @@
 from rich.console import Console
 
 from pulsemeter.core import codes
-from pulsemeter_tools.live import translate
-from pulsemeter_tools.live.dashboard import Dashboard
-from pulsemeter_tools.live.events import Beat, Info, Losses
+from pulsemeter_tools.formats.wire import translate
+from pulsemeter_tools.model.events import Beat, Info, Losses
+from pulsemeter_tools.views.dashboard import Dashboard
 
 
 def screen(*events):

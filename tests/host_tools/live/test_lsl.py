@@ -11,8 +11,8 @@ import uuid
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Beat, Samples
 from pulsemeter_tools.live.lsl import Clock
+from pulsemeter_tools.model.events import Beat, Samples
 from tests.live_tools import running, stored
 
 LOOPBACK = """\

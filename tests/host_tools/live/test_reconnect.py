@@ -3,10 +3,10 @@ import time
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
 
-from pulsemeter_tools import serial_ports
-from pulsemeter_tools.errors import PulsemeterError, SourceLostError
+from pulsemeter_tools.board import serial_ports
 from pulsemeter_tools.live import reconnect, sources
-from pulsemeter_tools.live.events import Beat, Gap
+from pulsemeter_tools.model.errors import PulsemeterError, SourceLostError
+from pulsemeter_tools.model.events import Beat, Gap
 from tests.live_tools import Scripted, wait_for
 
 LOST = SourceLostError("lost it")

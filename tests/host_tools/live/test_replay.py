@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.live import replay, sources, timing
-from pulsemeter_tools.live.events import Beat, Gap, Marker, Reading, Samples
-from pulsemeter_tools.sim import synthetic
+from pulsemeter_tools.live import replay, sources
+from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Beat, Gap, Marker, Reading, Samples
+from pulsemeter_tools.simulator import synthetic
 from tests.live_tools import VERSION_1, stored
 
 

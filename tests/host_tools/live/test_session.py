@@ -1,11 +1,11 @@
 import pytest
 
-from pulsemeter_tools.errors import PulsemeterError
 from pulsemeter_tools.live import session as module
-from pulsemeter_tools.live import timing
-from pulsemeter_tools.live.events import Info, Marker, Samples
 from pulsemeter_tools.live.keyboard import Keyboard
 from pulsemeter_tools.live.session import Session
+from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Info, Marker, Samples
 from tests.live_tools import Scripted, ramp, stored, wait_for
 
 

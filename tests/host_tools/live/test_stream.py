@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulsemeter.outputs import frames
-from pulsemeter_tools.live.events import Beat, Gap, Losses, Marker
-from pulsemeter_tools.live.framing import FrameReader
-from pulsemeter_tools.live.stream import StreamDecoder
+from pulsemeter_tools.formats.wire.framing import FrameReader
+from pulsemeter_tools.formats.wire.stream import StreamDecoder
+from pulsemeter_tools.model.events import Beat, Gap, Losses, Marker
 from tests.bench import booted, edges, events, listen
 
 

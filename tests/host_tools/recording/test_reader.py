@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.files import ReadOptions, recording
-from pulsemeter_tools.live.events import Beat, Gap, Info, Losses, Marker, Reading, Samples
-from pulsemeter_tools.recording import body, chunks
+from pulsemeter_tools.formats.files import recording
+from pulsemeter_tools.formats.recording import body, chunks
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Marker, Reading, Samples
+from pulsemeter_tools.model.track import ReadOptions
 from tests.live_tools import VERSION_1, ramp, save, stored
 
 START = datetime(2026, 1, 2, 3, 4, 5, 6, UTC)

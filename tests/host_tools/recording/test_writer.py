@@ -4,11 +4,11 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.live import timing
-from pulsemeter_tools.live.events import Beat, Info, Marker, Samples
-from pulsemeter_tools.recording.reader import Recording
-from pulsemeter_tools.recording.writer import Recorder
+from pulsemeter_tools.formats.recording.reader import Recording
+from pulsemeter_tools.formats.recording.writer import Recorder
+from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Beat, Info, Marker, Samples
 from tests.live_tools import ramp, save, stored
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Beat, Samples
-from pulsemeter_tools.scope.history import History
+from pulsemeter_tools.model.events import Beat, Samples
+from pulsemeter_tools.views.scope.history import History
 from tests.live_tools import ramp
 
 

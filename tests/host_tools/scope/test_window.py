@@ -3,10 +3,10 @@ import sys
 import numpy as np
 import pytest
 
-from pulsemeter_tools.errors import PulsemeterError
 from pulsemeter_tools.live import replay, session
-from pulsemeter_tools.live.events import Beat, Gap, Info, Marker, Reading, Samples
-from pulsemeter_tools.scope import app
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Beat, Gap, Info, Marker, Reading, Samples
+from pulsemeter_tools.views.scope import app
 from tests.live_tools import VERSION_1, Scripted, ramp, stored, wait_for
 
 
@@ -17,7 +17,7 @@ def opened(monkeypatch, tmp_path):
         application = app.start_qt()
     except PulsemeterError as error:
         pytest.skip(str(error))
-    from pulsemeter_tools.scope.window import Window
+    from pulsemeter_tools.views.scope.window import Window
 
     errors, made = [], []
     monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append(error))

@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from pulsemeter_tools import serial_ports
-from pulsemeter_tools.sim import serve
+from pulsemeter_tools.board import serial_ports
+from pulsemeter_tools.simulator import serve
 from tests.bench import booted
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

@@ -4,8 +4,8 @@ import sys
 import numpy as np
 import pytest
 
-from pulsemeter_tools.errors import PulsemeterError, SourceLostError
-from pulsemeter_tools.soundcard.source import SoundCardSource
+from pulsemeter_tools.live.soundcard.source import SoundCardSource
+from pulsemeter_tools.model.errors import PulsemeterError, SourceLostError
 from tests.sound_device import SoundDevice
 from tests.virtual_card import VirtualCard, needs_virtual_card
 

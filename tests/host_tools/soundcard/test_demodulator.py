@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.soundcard.demodulator import CLIPPING, DROPPED, NO_CARRIER, Demodulator
+from pulsemeter_tools.formats.audio.demodulator import CLIPPING, DROPPED, NO_CARRIER, Demodulator
+from pulsemeter_tools.model.errors import PulsemeterError
 from tests.audio import Card, pulse_train
 
 both = pytest.mark.parametrize("modulation", ["am", "fm"])

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from pulsemeter_tools.live import reconnect
-from pulsemeter_tools.live.events import Beat, Gap, Losses, Reading, Samples
-from pulsemeter_tools.soundcard import card as card_module
-from pulsemeter_tools.soundcard.source import SoundCardSource
+from pulsemeter_tools.live.soundcard import card as card_module
+from pulsemeter_tools.live.soundcard.source import SoundCardSource
+from pulsemeter_tools.model.events import Beat, Gap, Losses, Reading, Samples
 from tests.audio import Card, pulse_train
 from tests.live_tools import wait_for
 from tests.sound_device import FS_HZ, SoundDevice

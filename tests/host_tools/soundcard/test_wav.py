@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsemeter_tools import beats, summary
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.soundcard import wav
+from pulsemeter_tools.analysis import beats, summary
+from pulsemeter_tools.formats.audio import wav
+from pulsemeter_tools.model.errors import PulsemeterError
 from tests import frontend_model
 from tests.audio import CARDS, PULSE_HZ, Card, pulse_train, write_wav
 from tests.support import error_of, needs_corpus, pulsemeter

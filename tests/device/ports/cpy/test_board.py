@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsemeter_tools.files import ReadOptions, board_log
-from pulsemeter_tools.live.events import Beat, Gap, Info, Losses, Reading
-from pulsemeter_tools.sim.sandbox import Sandbox
+from pulsemeter_tools.formats.files import board_log
+from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Reading
+from pulsemeter_tools.model.track import ReadOptions
+from pulsemeter_tools.simulator.sandbox import Sandbox
 from tests.bench import booted, edges, events, intervals_us, listen, pulse
 
 feather = partial(booted, board="feather_nrf52840")

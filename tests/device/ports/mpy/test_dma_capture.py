@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Beat, Gap, Info, Losses, Samples
-from pulsemeter_tools.sim.sandbox import Sandbox
+from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Samples
+from pulsemeter_tools.simulator.sandbox import Sandbox
 from tests.bench import booted, edges, events, intervals_us, listen, pulse
 
 CODES_PER_V = 4096 / 3.3

@@ -1,6 +1,6 @@
 import pytest
 
-from pulsemeter_tools.live.events import Beat, Gap
+from pulsemeter_tools.model.events import Beat, Gap
 from tests.bench import INTERRUPTS, booted, edges, events, listen
 from tests.sensor_bench import at, losses, stall_at
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live.events import Gap, Losses, Reading
-from pulsemeter_tools.sim.stimulus import Stimulus, synthetic_pulse
+from pulsemeter_tools.model.events import Gap, Losses, Reading
+from pulsemeter_tools.simulator.stimulus import Stimulus, synthetic_pulse
 from tests.bench import INTERRUPTS, booted, events, listen
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from pulsemeter_tools.errors import PulsemeterError
-from pulsemeter_tools.sim import rp2040
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.simulator import rp2040
 from tests.bench import intervals_us
 from tests.chip.pico import needs_chip
 from tests.support import error_of, pulsemeter

@@ -1,0 +1,1 @@
+"""The core's filters, HRV and spectrum again, independently and in floating point."""

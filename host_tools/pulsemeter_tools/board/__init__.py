@@ -1,0 +1,1 @@
+"""Board files, building and flashing the firmware, serial ports and the board's logs."""

@@ -1,0 +1,137 @@
+"""The files that go on a board, precompiled where the board can load that."""
+
+import ast
+import functools
+import json
+import re
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pulsemeter.meter import CONFIG_PATH
+from pulsemeter_tools.board.config import BoardFile
+from pulsemeter_tools.board.install.shrink import shrink
+from pulsemeter_tools.board.install.target import Target
+from pulsemeter_tools.board.resources import BUS_DEVICE_PACKAGE, FIRMWARE_PACKAGE, STARTUP_SCRIPTS
+from pulsemeter_tools.model.errors import PulsemeterError
+
+# By the number in bits 10 to 13 of `sys.implementation._mpy`.
+ARCHITECTURES = {
+    4: "armv6m",
+    5: "armv7m",
+    6: "armv7em",
+    7: "armv7emsp",
+    8: "armv7emdp",
+    10: "xtensawin",
+    11: "rv32imc",
+}
+# These CircuitPythons have MicroPython's bytecode, but for `async` and a file's first letter.
+_SAME_BYTECODE = (9, 10)
+_MAGIC = {"micropython": b"M", "circuitpython": b"C"}
+# The last of a runtime's scripts starts the firmware.
+SCRIPTS = {
+    "micropython": [STARTUP_SCRIPTS / "main.py"],
+    "circuitpython": [STARTUP_SCRIPTS / "circuitpython" / n for n in ("boot.py", "code.py")],
+}
+# By runtime, the paths that it does without. CircuitPython has the bus library built in.
+_UNWANTED = {
+    "micropython": r".*/interface\.py|.*/cpy/.*",
+    "circuitpython": r".*/interface\.py|.*/mpy/(?!__init__|dma|paced_adc).*|adafruit_bus.*",
+}
+
+
+def build(board: BoardFile, target: Target | None = None, viper: bool = True) -> dict[str, bytes]:
+    """Each file's contents by its path on the board, such as `lib/pulsemeter/meter.mpy`."""
+    target = target or Target()
+    precompiled, architecture = _abilities(target)
+    sources = {
+        name: _without_type_checking(path.read_text(encoding="utf-8"))
+        for name, path in modules(target.runtime)
+    }
+    if precompiled:
+        files = dict(_precompiled(sources, target.runtime, architecture if viper else None))
+    else:
+        files = {f"lib/{name}": source.encode() for name, source in sources.items()}
+    files[CONFIG_PATH.lstrip("/")] = json.dumps(board.config).encode()
+    return files | {path.name: path.read_text().encode() for path in SCRIPTS[target.runtime]}
+
+
+def modules(runtime: str) -> Iterator[tuple[str, Path]]:
+    """The source files that this runtime needs, each with its path under `lib`."""
+    for package in (FIRMWARE_PACKAGE, BUS_DEVICE_PACKAGE):
+        for path in sorted(package.rglob("*.py")):
+            name = path.relative_to(package.parent).as_posix()
+            if not re.fullmatch(_UNWANTED[runtime], name):
+                yield name, path
+
+
+def _abilities(target: Target) -> tuple[bool, str | None]:
+    """Whether the board loads what our mpy-cross writes, and for which CPU viper may compile."""
+    version, sub_version = _mpy_cross_version()
+    architecture = ARCHITECTURES.get(target.mpy >> 10 & 15)
+    if target.mpy & 0xFF != version:
+        return False, None
+    if target.runtime == "circuitpython":
+        return target.version[0] in _SAME_BYTECODE, None
+    return True, architecture if target.mpy >> 8 & 3 == sub_version else None
+
+
+def _precompiled(
+    sources: dict[str, str], runtime: str, architecture: str | None
+) -> Iterator[tuple[str, bytes]]:
+    decorated = ((name, _with_kernels(text, bool(architecture))) for name, text in sources.items())
+    for name, source in shrink(*decorated).items():
+        path = f"lib/{name.removesuffix('.py')}.mpy"
+        # Tracebacks give the path on the board, since the import has put that in RAM already.
+        yield path, _MAGIC[runtime] + _compile(f"/{path}", source, architecture)[1:]
+
+
+def _with_kernels(source: str, viper: bool) -> str:
+    # Viper takes only names as annotations, and `None` is a keyword.
+    source = re.sub(r"(?m)^(@kernel\ndef [^)]*\)) -> None:", r"\1:", source)
+    return re.sub(r"(?m)^@kernel$", "@micropython.viper" if viper else "", source)
+
+
+def _without_type_checking(source: str) -> str:
+    """Blank what only type checkers read, which would cost RAM. Lines keep their numbers."""
+    lines = source.split("\n")
+    blocks = [
+        node
+        for node in ast.parse(source).body
+        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    ]
+    if any(block.orelse for block in blocks):
+        return source.replace("TYPE_CHECKING = False", "").replace(
+            "if TYPE_CHECKING:", "if False:"
+        )
+    for block in blocks:
+        end = block.end_lineno or block.lineno
+        lines[block.lineno - 1 : end] = [""] * (end - block.lineno + 1)
+    return "\n".join("" if line == "TYPE_CHECKING = False" else line for line in lines)
+
+
+def _mpy_cross(*arguments: str, source: str = "") -> bytes:
+    import mpy_cross
+
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    process = mpy_cross.run(*arguments, **pipes)
+    output, complaint = process.communicate(source.encode())
+    if process.returncode:
+        raise PulsemeterError(f"mpy-cross failed: {' '.join(complaint.decode().split())}")
+    return bytes(output)
+
+
+@functools.cache
+def _mpy_cross_version() -> tuple[int, int]:
+    version, sub_version = re.findall(rb"mpy v(\d+)\.(\d+)", _mpy_cross("--version"))[0]
+    return int(version), int(sub_version)
+
+
+@functools.cache
+def _compile(name: str, source: str, architecture: str | None) -> bytes:
+    native = [f"-march={architecture}"] if architecture else []
+    with TemporaryDirectory() as folder:  # not stdout, whose line ends Windows would translate
+        output = Path(folder, "out.mpy")
+        _mpy_cross(*native, "-s", name, "-o", str(output), "-", source=source)
+        return output.read_bytes()

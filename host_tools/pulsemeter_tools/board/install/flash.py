@@ -1,0 +1,78 @@
+"""Installs the firmware and its configuration, restarts the board and waits for its answer."""
+
+from collections.abc import Iterable
+
+from mpremote.transport_serial import SerialTransport
+from rich.progress import track
+
+from pulsemeter.outputs.ab import GREETING
+from pulsemeter_tools.board import config, serial_ports
+from pulsemeter_tools.board.config import BoardFile
+from pulsemeter_tools.board.install import circuitpython, files, remote
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.board.install.target import board_for
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.views import terminal
+
+BOOT_LIMIT_S = 120  # a board that compiles the source takes seconds, and an emulated one longer
+_IDENTITY = (b"\npulsemeter ", b"?")
+
+
+def flash(port: str | None, board: str | None, sensor: str | None) -> BoardFile:
+    if board:
+        config.load(board, sensor)  # a wrong file should not even stop the board
+    with remote.connect(port) as transport:
+        target = remote.identify(transport)
+        terminal.note(f"Found {target} on {transport.device_name}")
+        try:
+            board_file = board_for(target, board, sensor)
+            wanted = build(board_file, target)
+        except PulsemeterError:
+            remote.restart(transport)  # nothing was changed, so let it go on as it was
+            raise
+        if target.runtime == "circuitpython":
+            answered = _on_drive(transport, board_file, wanted)
+        else:
+            _copy(files.RemoteStore(transport), wanted)
+            answered = _start(transport, board_file)
+    if not answered:
+        raise PulsemeterError(
+            "the firmware is installed, but did not answer. `pulsemeter doctor` shows why"
+        )
+    return board_file
+
+
+def _copy(store: files.Store, wanted: dict[str, bytes]) -> None:
+    try:
+        copied = files.update(store, wanted, _with_progress)
+    except KeyboardInterrupt:
+        raise PulsemeterError("interrupted. Run this again to finish the copy") from None
+    terminal.note(f"Copied {copied} of {len(wanted)} files, and verified them all")
+
+
+def _with_progress(paths: list[str]) -> Iterable[str]:
+    hidden = not terminal.err.is_terminal
+    return track(paths, "Copying", console=terminal.err, transient=True, disable=hidden)
+
+
+def _start(transport: SerialTransport, board: BoardFile) -> bool:
+    greets = board.config["outputs"]["serial"]["sketch"] == "two-channel"
+    token, ask = (GREETING.encode(), b"") if greets else _IDENTITY
+    remote.restart(transport)
+    try:
+        return remote.wait_for(transport, token, BOOT_LIMIT_S, ask)
+    except OSError:  # a crash resets the board, and its port with it
+        return False
+
+
+def _on_drive(transport: SerialTransport, board: BoardFile, wanted: dict[str, bytes]) -> bool:
+    find_data_port = serial_ports.finder(transport.device_name, console=False)
+    with circuitpython.borrowed_drive(transport) as store:
+        _copy(store, wanted)
+    if "log" in board.config["outputs"]:
+        terminal.note(
+            "The board logs to its drive, which is therefore read-only for this computer. "
+            "The top of boot.py there says how to undo that"
+        )
+    # Asked, since whatever probes a new port first would take the greeting.
+    return circuitpython.answers(find_data_port, *_IDENTITY)

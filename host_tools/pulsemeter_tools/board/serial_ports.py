@@ -1,0 +1,100 @@
+"""Finds and opens serial ports, with advice when that fails."""
+
+import errno
+import os
+import sys
+from collections.abc import Callable
+
+import serial
+from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
+
+from pulsemeter.outputs.ab import BAUD
+from pulsemeter_tools.model.errors import PulsemeterError
+
+BAUDS = (BAUD, 115_200)  # the protocol's, and that of a REPL behind a USB bridge
+_READ_TIMEOUT_S = 0.05
+_WRITE_TIMEOUT_S = 10
+_FTDI = 0x0403  # whose twin ports are independent
+
+
+def usb_ports() -> list[ListPortInfo]:
+    """Ports that could be a board: built-in and Bluetooth ones have no USB id."""
+    return sorted(port for port in list_ports.comports() if port.vid is not None)
+
+
+def usb_boards() -> list[list[ListPortInfo]]:
+    """Each board's ports. CircuitPython may have two: its console, and then its data port."""
+    boards: list[list[ListPortInfo]] = []
+    for port in sorted(usb_ports(), key=lambda port: (port.location or "").partition(":")[2]):
+        if twins := [ports for ports in boards if _is_same_board(ports[0], port)]:
+            twins[0].append(port)
+        else:
+            boards.append([port])
+    return boards
+
+
+def _is_same_board(one: ListPortInfo, other: ListPortInfo) -> bool:
+    # Cheap bridges share one serial number, so the socket must agree too, where it is known.
+    sockets = {port.location.partition(":")[0] for port in (one, other) if port.location}
+    numbers = {(port.vid, port.pid, port.serial_number) for port in (one, other)}
+    return bool(one.serial_number) and one.vid != _FTDI and len(numbers) == 1 >= len(sockets)
+
+
+def finder(name: str, console: bool) -> Callable[[], str | None]:
+    """What names that board's console or data port now, which a reset may have changed."""
+    path = os.path.realpath(name)
+    ours = next((port for port in usb_ports() if os.path.realpath(port.device) == path), None)
+
+    def find() -> str | None:
+        if ours is None or not _is_same_board(ours, ours):
+            return name
+        ports = next((ports for ports in usb_boards() if _is_same_board(ports[0], ours)), None)
+        return ports[0 if console else -1].device if ports else None
+
+    return find
+
+
+def find_port() -> str:
+    """The only board's port, or its data port if it has two."""
+    ports = [ports[-1] for ports in usb_boards()]
+    if not ports:
+        raise PulsemeterError(
+            "no board found. Plug it in with a cable that carries data; a board in its bootloader "
+            "needs MicroPython or CircuitPython first. With no board, try: pulsemeter demo"
+        )
+    if len(ports) > 1:
+        names = ", ".join(f"{port.device} ({port.description})" for port in ports)
+        raise PulsemeterError(f"several boards found: {names}. Choose one with --port")
+    return str(ports[0].device)
+
+
+def write_timeout_s(name: str) -> int | None:
+    return None if name.lower().startswith("rfc2217:") else _WRITE_TIMEOUT_S  # which refuses one
+
+
+def open_port(name: str, baud: int = BAUD) -> serial.SerialBase:
+    try:
+        return serial.serial_for_url(
+            name,
+            baud,
+            timeout=_READ_TIMEOUT_S,
+            write_timeout=write_timeout_s(name),
+            exclusive=True,
+        )
+    except (OSError, ValueError) as error:
+        raise PulsemeterError(f"cannot open {name}: {advice_for(error)}") from error
+
+
+def advice_for(error: Exception) -> str:
+    """pyserial gives an errno on POSIX. On Windows there is only text, where denied means busy."""
+    number, text = getattr(error, "errno", None), str(error)
+    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError(13" in text:
+        return "another program has it open. Close Thonny, mpremote or the terminal that uses it"
+    if number in (errno.EACCES, errno.EPERM):
+        if sys.platform == "linux":
+            return "no permission. Run `sudo usermod -aG dialout $USER`, then log in again"
+        return "no permission. Check who owns the port"
+    if number == errno.ENOENT or "FileNotFoundError" in text:
+        return "there is no such port. Check the cable; `pulsemeter doctor` lists the ports"
+    return f"{text}. Check the name; `pulsemeter doctor` lists the ports"

@@ -1,0 +1,57 @@
+"""`pulsemeter analyze`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pulsemeter_tools.cli.commands import _files
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.views import labels, terminal
+
+if TYPE_CHECKING:
+    from pulsemeter_tools.analysis.result import Analysis
+
+
+@_files.with_flags(_files.READING, _files.DETECTING, _files.MEASURING)
+def analyze(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE", readable=False, help="One file or more.")
+    ],
+    as_json: _files.Json = False,
+    series: Annotated[
+        bool, typer.Option("--series", help="Add the curves behind the numbers. Implies --json.")
+    ] = False,
+    **flags: Any,
+) -> None:
+    """Beats and HRV of any recording, waveform or interval file."""
+    failed = False
+    for path in files:
+        try:
+            for track in _files.read(path, flags):
+                analysis = _files.analyze(path, track, flags)
+                if as_json or series:
+                    _files.print_json({"file": str(path)} | analysis.as_json(series))
+                else:
+                    _print(path, analysis)
+        except PulsemeterError as error:
+            terminal.complain(str(error))
+            failed = True
+    if failed:
+        raise typer.Exit(1)
+
+
+def _print(path: Path, analysis: "Analysis") -> None:
+    _files.print_source(path, analysis.track)
+    accepted = analysis.beats.accepted
+    left_out = ", ".join(f"{n} {labels.verdict(name)}" for name, n in analysis.rejected.items())
+    print(f"  {accepted.sum()} of {len(accepted)} intervals accepted", end="")
+    print(f"; left out: {left_out}" if left_out else "")
+    print(f"  Quality: {labels.quality(analysis.quality)}\n")
+    for name, figure, unit in labels.rows(analysis.metrics, analysis.withheld):
+        print(f"  {name:<17}{figure:>9} {unit}".rstrip())
+    print()
+    if analysis.windows:
+        for start, *figures in (labels.WINDOW_HEADER, *labels.window_rows(analysis)):
+            print(f"  {start:<8}" + "".join(f"{figure:>14}" for figure in figures))
+        print()

@@ -1,0 +1,35 @@
+from contextlib import closing, suppress
+from typing import Annotated
+
+import typer
+
+from pulsemeter_tools.cli.commands._board import Seconds
+from pulsemeter_tools.views import terminal
+
+_ONE_CHANNEL = {"sensors": {"analog": {"adc_pins": [26]}}}
+
+
+def demo(
+    seconds: Seconds = 60,
+    fast: Annotated[bool, typer.Option("--fast", help="Do not wait for real time.")] = False,
+    display: Annotated[
+        bool, typer.Option("--display", help="Show the board's OLED display too.")
+    ] = False,
+) -> None:
+    """Watch the firmware measure a synthetic pulse on the virtual board."""
+    from pulsemeter_tools.cli import oled
+    from pulsemeter_tools.live import sources
+    from pulsemeter_tools.live.board import BoardSource
+    from pulsemeter_tools.live.transports import SimulatedTransport
+    from pulsemeter_tools.simulator.cpython import CPythonBoard
+    from pulsemeter_tools.simulator.setup import make_scenario
+    from pulsemeter_tools.views import dashboard
+
+    terminal.note("The real firmware on a virtual board, with a synthetic pulse on each channel.")
+    # One channel leaves the terminal room for the display.
+    simulation = CPythonBoard(make_scenario(changes=_ONE_CHANNEL if display else None))
+    models = simulation.board.rig.models
+    below = (lambda: oled.render(models["display"].pixels())) if display else None
+    source = BoardSource(SimulatedTransport(simulation, fast))
+    with closing(source), suppress(KeyboardInterrupt):
+        dashboard.show(sources.follow(source, seconds), below)

@@ -1,0 +1,20 @@
+from typing import Annotated
+
+import typer
+
+from pulsemeter_tools.cli.commands._board import Port, Sensor
+
+
+def flash(
+    board: Annotated[
+        str | None, typer.Option(help="A board's name, or a board file. Default: detected.")
+    ] = None,
+    sensor: Sensor = None,
+    port: Port = None,
+) -> None:
+    """Install the firmware and its configuration on a board, verify them, and restart it."""
+    from pulsemeter_tools.board.install import flash as install
+
+    config = install.flash(port, board, sensor).config
+    print(f"{config['name']} is measuring with the {config['sensor']} sensor.")
+    print("Watch it with `pulsemeter monitor`, or send H in a serial terminal.")

@@ -1,0 +1,40 @@
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pulsemeter_tools.cli.commands._board import Seconds, Source
+from pulsemeter_tools.cli.commands._live import Lsl
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.views import terminal
+
+
+def record(
+    file: Annotated[
+        Path | None, typer.Argument(help="A new file. Default: named by date and time.")
+    ] = None,
+    port: Source = None,
+    seconds: Seconds = None,
+    lsl: Lsl = False,
+) -> None:
+    """Save a live source to a file. Enter sets a marker; Ctrl-C stops."""
+    from pulsemeter_tools.cli import progress
+    from pulsemeter_tools.formats.recording import writer
+    from pulsemeter_tools.live.lsl import Outlet
+    from pulsemeter_tools.live.reconnect import open_lasting
+    from pulsemeter_tools.live.session import Session
+    from pulsemeter_tools.live.stopping import until_stopped
+
+    session = Session(Outlet(port) if lsl else None, seconds)
+    recorder = session.start_recording(file or writer.default_path())
+    try:
+        with closing(session), until_stopped():
+            session.start(open_lasting(port))
+            progress.show(session, recorder)
+    finally:
+        if recorder.size_bytes:
+            terminal.note(f"Saved {progress.extent(recorder)}. Next: pulsemeter analyze FILE")
+            print(recorder.path)
+    if not recorder.size_bytes:
+        raise PulsemeterError("stopped before any data came, so there is no file")

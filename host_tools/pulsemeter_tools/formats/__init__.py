@@ -1,0 +1,1 @@
+"""Bytes to tracks and events, and back: users' files, the wire, recordings and audio."""

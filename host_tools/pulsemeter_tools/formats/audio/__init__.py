@@ -1,0 +1,1 @@
+"""A pulse on an audio carrier, and WAV files of one."""

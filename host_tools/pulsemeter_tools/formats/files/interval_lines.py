@@ -1,0 +1,86 @@
+"""Captures of modes I, K and J, and of the one-channel sketch: a line of hex for each interval."""
+
+from itertools import chain, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from pulsemeter.outputs.ab import GREETING
+from pulsemeter_tools.formats.files import intervals, likeness, text
+from pulsemeter_tools.formats.wire.ab import parse_line
+from pulsemeter_tools.model.track import ReadOptions, Track
+
+_Interval = tuple[str, int]  # the channel, and µs
+
+
+def matches(head: bytes, options: ReadOptions) -> bool:
+    return text.is_text(head) and _is_lettered(text.head_lines(head)) is not None
+
+
+def read(path: Path, options: ReadOptions) -> list[Track]:
+    lines = [line for line in chain.from_iterable(text.blocks(path, options)) if line.strip()]
+    lettered = bool(_is_lettered(lines[:10_000]))
+    parsed = [_parse(line, lettered) for line in lines]
+    for end in (0, -1):  # a capture may start or stop in the middle of a line
+        if not _is_heartbeat(parsed[end]) and (end or GREETING not in lines[0]):
+            parsed[end] = None
+    events: list[_Interval | None] = []
+    for line, interval in zip(lines, parsed, strict=True):
+        events += [None, interval] if GREETING in line else [interval]
+    tracks = [_track(letter, events) for letter in sorted({e[0] for e in events if e})]
+    if len(tracks) == 2:
+        _align(tracks, events)
+    known = [i for i, interval in enumerate(parsed) if interval]
+    if garbled := known[-1] - known[0] + 1 - len(known):
+        tracks[0].warnings.append(f"lines that are not intervals were taken as gaps: {garbled}")
+    return tracks
+
+
+def _parse(line: str, lettered: bool) -> _Interval | None:
+    bare = text.TERMINAL_STAMP.sub("", line).rpartition(GREETING)[2].strip().upper()
+    return parse_line(bare.encode(), lettered=lettered)
+
+
+def _is_heartbeat(interval: _Interval | None) -> bool:
+    return interval is not None and likeness.SHORTEST_S <= interval[1] / 1e6 <= likeness.LONGEST_S
+
+
+def _is_lettered(lines: list[str]) -> bool | None:
+    """Whichever reading gives more heartbeats: AC350 is 50 ms on A, or 705 ms. None if neither."""
+    lines = lines[:1000]
+    beats = {
+        lettered: [line for line in lines if _is_heartbeat(_parse(line, lettered))]
+        for lettered in (True, False)
+    }
+    lettered = len(beats[True]) >= len(beats[False])
+    in_hex = sum(not line.strip()[-5:].isdigit() for line in beats[lettered])
+    enough = len(beats[lettered]) >= len(lines) / 5 and (in_hex or lettered)
+    return lettered if beats[lettered] and enough else None
+
+
+def _track(letter: str, events: list[_Interval | None]) -> Track:
+    own_us = [event[1] if event else np.nan for event in events if not event or event[0] == letter]
+    beats_s, breaks = intervals.chain(np.array(own_us) / 1e6)
+    description = "intervals in µs from the hex lines of the A/B protocol"
+    return Track(letter, description, beats_s=beats_s, breaks=breaks)
+
+
+def _align(tracks: list[Track], events: list[_Interval | None]) -> None:
+    """Put A and B on one clock. No line says when, but their order bounds B's offset."""
+    now_s, lowest_s, highest_s = {"A": 0.0, "B": 0.0}, -np.inf, np.inf
+    ends = []
+    for event in events[next(i for i, event in enumerate(events) if event) :]:
+        if not event:
+            break
+        now_s[event[0]] += event[1] / 1e6
+        ends.append((event[0], now_s[event[0]]))
+    for (earlier, earlier_s), (later, later_s) in pairwise(ends):
+        if earlier < later:
+            lowest_s = max(lowest_s, earlier_s - later_s)
+        elif earlier > later:
+            highest_s = min(highest_s, later_s - earlier_s)
+    if not lowest_s <= 0 <= highest_s and np.isfinite(lowest_s + highest_s):
+        offset_s = round((lowest_s + highest_s) / 2, 6)
+        late = tracks[offset_s > 0]
+        assert late.beats_s is not None
+        late.beats_s += abs(offset_s)

@@ -1,0 +1,23 @@
+"""From the core's numbers to events, for a core on a board and one on the host alike."""
+
+from collections.abc import Sequence
+
+from pulsemeter.core import codes, words
+from pulsemeter_tools.model.events import Beat, Reading
+from pulsemeter_tools.model.wording import explain, word
+
+
+def beat(channel: str, time_s: float, interval_us: int, verdict: int) -> Beat:
+    interval_ms = None if verdict == codes.FIRST else interval_us / 1000
+    return Beat(channel, time_s, interval_ms, word(words.VERDICTS, verdict))
+
+
+def reading(channel: str, time_s: float, quality: int, values: Sequence[int]) -> Reading:
+    metrics: dict[str, float | None] = {}
+    withheld = {}
+    for (key, divisor), value in zip(words.METRIC_KEYS, values, strict=False):
+        metrics[key] = value / divisor if value >= 0 else None
+        if value < 0:
+            withheld[key] = explain(~value)
+    state, advice = word(words.STATES, quality), word(words.ADVICE, quality)
+    return Reading(channel, time_s, state, advice, metrics, withheld)

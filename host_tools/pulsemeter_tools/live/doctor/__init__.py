@@ -1,0 +1,41 @@
+"""Finds out what is connected, and what is wrong with it."""
+
+from contextlib import closing
+
+from pulsemeter_tools.board import serial_ports
+from pulsemeter_tools.live import sources
+from pulsemeter_tools.live.doctor import checks, inside
+from pulsemeter_tools.live.doctor.report import Report
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.events import Event
+from pulsemeter_tools.views import terminal
+
+
+def diagnose(port: str | None, seconds: float) -> Report:
+    report = Report()
+    ports = [f"{each.device} ({each.description})" for each in serial_ports.usb_ports()]
+    report.facts["ports"] = ", ".join(ports) or "no USB serial port"
+    try:
+        source = sources.open_source(port)
+    except PulsemeterError as error:
+        report.add("no board", str(error))
+        return report
+
+    terminal.note(f"Listening for {seconds:g} s. Wear the sensor, and hold still.")
+    events: list[Event] = []
+    with closing(source):
+        try:
+            for batch in sources.follow(source, seconds):
+                events += batch
+        except PulsemeterError as error:
+            report.add("not measuring", str(error))
+    checks.examine(events, report)
+
+    is_port = not (port or "").startswith(("virtual", "soundcard"))
+    is_arduino = "board" in report.facts and "firmware" not in report.facts
+    if is_port and not is_arduino:
+        try:
+            inside.inspect(port, report)
+        except PulsemeterError as error:
+            report.add("no REPL", str(error))
+    return report

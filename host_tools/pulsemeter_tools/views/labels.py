@@ -1,0 +1,72 @@
+"""What people call each metric, for the terminal and the report."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pulsemeter.core import words
+from pulsemeter_tools.model.wording import explain, without_advice
+
+if TYPE_CHECKING:
+    from pulsemeter_tools.analysis.result import Analysis
+
+LABELS = {
+    "mean_hr_bpm": ("Mean rate", "BPM"),
+    "fft_rate_bpm": ("Rate by FFT", "BPM"),
+    "mean_nn_ms": ("Mean interval", "ms"),
+    "rmssd_ms": ("RMSSD", "ms"),
+    "sdnn_ms": ("SDNN", "ms"),
+    "sdsd_ms": ("SDSD", "ms"),
+    "sdann_ms": ("SDANN", "ms"),
+    "nn50": ("NN50", ""),
+    "pnn50_pct": ("pNN50", "%"),
+    "triangular_index": ("Triangular index", ""),
+    "sd1_ms": ("SD1", "ms"),
+    "sd2_ms": ("SD2", "ms"),
+    "ulf_ms2": ("ULF", "ms²"),
+    "vlf_ms2": ("VLF", "ms²"),
+    "lf_ms2": ("LF", "ms²"),
+    "hf_ms2": ("HF", "ms²"),
+    "lf_hf": ("LF/HF", ""),
+}
+_WINDOW_KEYS = ("mean_hr_bpm", "rmssd_ms", "sdnn_ms", "pnn50_pct", "lf_hf")
+WINDOW_HEADER = ["From", *(" ".join(LABELS[key]).strip() for key in _WINDOW_KEYS)]
+
+
+def figure(key: str, value: float) -> str:
+    return f"{value:.{({'nn50': 0, 'lf_hf': 2}).get(key, 1)}f}"
+
+
+def rows(metrics: dict[str, float | None], withheld: dict[str, str]) -> list[tuple[str, str, str]]:
+    """Each metric's name, its figure, and its unit or the reason why it has no figure."""
+    return [
+        (name, "-", f"withheld: {without_advice(withheld[key])}")
+        if (value := metrics[key]) is None
+        else (name, figure(key, value), unit)
+        for key, (name, unit) in LABELS.items()
+        if key in metrics
+    ]
+
+
+def window_rows(analysis: "Analysis") -> Iterator[list[str]]:
+    for window in analysis.windows:
+        metrics, withheld = window.summary.metrics, window.summary.withheld
+        figures = [
+            without_advice(withheld[k]) if (v := metrics[k]) is None else figure(k, v)
+            for k in _WINDOW_KEYS
+        ]
+        yield [clock(window.start_s), *figures]
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def verdict(name: str) -> str:
+    """Why an interval was left out. One that ends at the first beat of a run spans a gap."""
+    return "gap" if name == "first" else name
+
+
+def quality(name: str) -> str:
+    """The signal's state, with advice unless it is good."""
+    return explain(words.STATES.index(name))
