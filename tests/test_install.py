@@ -12,8 +12,8 @@ from pulsemeter import __version__
 from pulsemeter_tools.board import config
 from pulsemeter_tools.board.install.build import build, modules
 from pulsemeter_tools.model.errors import PulsemeterError, import_extra
-from tests.mock_repl import MockRepl
 from tests.support import ROOT, pulsemeter
+from tests.support.mock_repl import MockRepl
 
 OFFLINE = ["-q", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
 has_git = pytest.mark.skipif(

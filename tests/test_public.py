@@ -37,7 +37,7 @@ def keys_of(command, folder):
     np.savez(folder / "two.npz", ppg=np.c_[wave, wave], fs=100)
     (folder / "logs").mkdir()
     (folder / "logs" / "0001.pml").write_bytes(
-        (HERE / "host_tools/files/version1.pml").read_bytes()
+        (HERE / "host_tools/formats/files/version1.pml").read_bytes()
     )
     result = pulsemeter(*command.split(), "--json", cwd=folder)
     return [key for line in result.stdout.splitlines() for key in json.loads(line)]
@@ -76,10 +76,10 @@ def test_built_in_boards():
 
 
 def test_a_version_1_board_file_with_every_general_key_opens():
-    board = config.load(HERE / "host_tools" / "version1.toml").config
+    board = config.load(HERE / "host_tools/board/version1.toml").config
     assert (board["window_s"], board["capture"]) == (120, "interrupts")
     assert board["uart"] == {"id": 1, "tx_pin": 8, "rx_pin": 9, "baud": 115200}
-    assert config.load(HERE / "host_tools" / "version1.toml", "ads8361").config["spi"]["id"] == 0
+    assert config.load(HERE / "host_tools/board/version1.toml", "ads8361").config["spi"]["id"] == 0
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_serial_bytes():
 
 
 def test_a_version_1_capture_of_the_stream_opens():
-    (track,) = files.read(HERE / "host_tools" / "files" / "version1.bin")
+    (track,) = files.read(HERE / "host_tools/formats/files" / "version1.bin")
     assert np.diff(track.beats_s) == pytest.approx([0.3, 0.32] * 3, abs=2e-6)
     assert track.fs_hz == 500
     assert np.ptp(track.waveform) > 1500

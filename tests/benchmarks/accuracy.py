@@ -13,8 +13,8 @@ from pulsemeter.core import detector
 from pulsemeter_tools.analysis.beats import from_times
 from pulsemeter_tools.analysis.summary import summarise
 from pulsemeter_tools.analysis.waveforms import nagy_beats
-from tests.scoring import figures, own, records, scored, scorer
 from tests.support import ROOT
+from tests.support.scoring import figures, own, records, scored, scorer
 
 # The limits on shape, which are the constants that were chosen by looking at the scores.
 CANDIDATES = [

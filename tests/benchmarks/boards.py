@@ -10,7 +10,7 @@ import numpy as np
 from pulsemeter_tools.board import config
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Beat, Losses
-from tests.bench import booted, edges, events, listen, pulse
+from tests.support.bench import booted, edges, events, listen, pulse
 
 BOARDS = [name for name in config.built_in_boards() if config.load(name).detect]
 SENSORS = ("comparator", "analog", "led_led", "max30102", "ads8361")

@@ -17,9 +17,9 @@ from pulsemeter_tools.simulator import stimulus
 from pulsemeter_tools.simulator.rp2040 import EmulatedBoard
 from pulsemeter_tools.simulator.scenario import Scenario
 from pulsemeter_tools.simulator.virtual.rig import Rig
-from tests.bench import events, intervals_us
 from tests.chip.pico import Pico, bare_chip, board_file
 from tests.support import CORPUS
+from tests.support.bench import events, intervals_us
 
 MEASURING = ("serial", "led")
 WITH_DISPLAY = (*MEASURING, "display", "log")

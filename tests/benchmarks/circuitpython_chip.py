@@ -13,8 +13,8 @@ from pulsemeter_tools.board.install.target import Target
 from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Samples
 from pulsemeter_tools.simulator.circuitpython import EmulatedCircuitPython
 from pulsemeter_tools.simulator.scenario import Scenario
-from tests.bench import edges, events, listen, pulse
 from tests.support import IMAGES
+from tests.support.bench import edges, events, listen, pulse
 
 INTERVALS_MS = [800, 770, 830, 790, 815] * 20
 # The shipped start-up script, but it prints the free heap after a second.

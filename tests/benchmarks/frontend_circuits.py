@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from pulsemeter_tools.frontend.circuits import PRESETS
-from tests import frontend_model, spice
-from tests.audio import PULSE_HZ, pulse_train
+from tests.support import frontend_model, spice
+from tests.support.audio import PULSE_HZ, pulse_train
 
 PAPER = PRESETS["langereis"]
 WORST_OFFSET_V = {spice.OURS: 0.5e-3, spice.ORIGINAL: 7e-3}

@@ -7,8 +7,8 @@ import numpy as np
 
 from pulsemeter_tools.analysis import beats
 from pulsemeter_tools.frontend.circuits import PRESETS
-from tests import frontend_model as model
 from tests.support import CORPUS
+from tests.support import frontend_model as model
 
 DECIMATION = 4
 

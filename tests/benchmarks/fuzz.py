@@ -26,8 +26,7 @@ with atheris.instrument_imports(include=[f"pulsemeter_tools.{name}" for name in 
     from pulsemeter_tools.board.resources import BOARDS
     from pulsemeter_tools.formats.recording import chunks
     from pulsemeter_tools.formats.wire.framing import FrameReader
-    from tests import audio, bench, live_tools, parsers, records
-    from tests.support import ROOT
+    from tests.support import ROOT, audio, bench, live_tools, parsers, records
 
 _LONGEST_S = 3
 _MOST_BYTES = 2**30

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests import records
+from tests.support import records
 
 HOURS = (2.4, 24)
 ANALYZE = ["-m", "pulsemeter_tools", "analyze", "--json"]

@@ -13,7 +13,7 @@ from pulsemeter_tools.formats.files import recording
 from pulsemeter_tools.model.events import Beat, Reading, Samples
 from pulsemeter_tools.model.track import ReadOptions
 from pulsemeter_tools.simulator import synthetic
-from tests.live_tools import VERSION_1, save, stored
+from tests.support.live_tools import VERSION_1, save, stored
 
 FS_HZ = 2000
 LOOP_S = 600

@@ -18,9 +18,8 @@ from pulsemeter_tools.live.session import Session
 from pulsemeter_tools.model.events import Marker, Samples
 from pulsemeter_tools.simulator import stimulus, synthetic
 from pulsemeter_tools.views.scope import app
-from tests import bench
-from tests.live_tools import stored, virtual_screen, wait_for
-from tests.support import ROOT
+from tests.support import ROOT, bench
+from tests.support.live_tools import stored, virtual_screen, wait_for
 
 STEP_S = 0.05
 FILL_S = 300  # sent at once, so that every plot is full

@@ -9,11 +9,11 @@ import numpy as np
 from pulsemeter_tools.analysis import beats
 from pulsemeter_tools.model.events import Beat, Samples
 from pulsemeter_tools.simulator import stimulus
-from tests.bench import INTERRUPTS, booted, events, listen
 from tests.chip.pico import Pico, board_file
-from tests.frontend_model import referenced_records
-from tests.sensor_bench import PULSE, losses, missing_samples, samples
 from tests.support import CORPUS
+from tests.support.bench import INTERRUPTS, booted, events, listen
+from tests.support.frontend_model import referenced_records
+from tests.support.sensor_bench import PULSE, losses, missing_samples, samples
 
 SENSORS = ("analog", "comparator", "max30102", "ads8361", "led_led")
 

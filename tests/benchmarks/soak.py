@@ -19,7 +19,7 @@ from pulsemeter.core import losses
 from pulsemeter_tools.formats.wire.stream import StreamDecoder
 from pulsemeter_tools.model.events import Beat, Gap
 from pulsemeter_tools.simulator.batch import BOOT_S
-from tests.stand_alone import (
+from tests.support.stand_alone import (
     FIVE_MINUTES_S,
     logged,
     meter_of,

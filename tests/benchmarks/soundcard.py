@@ -11,9 +11,9 @@ import numpy as np
 
 from pulsemeter_tools.analysis import beats, summary
 from pulsemeter_tools.formats.audio import wav
-from tests import frontend_model
-from tests.audio import CARDS, PULSE_HZ, Card, pulse_train, write_wav
-from tests.virtual_card import VirtualCard
+from tests.support import frontend_model
+from tests.support.audio import CARDS, PULSE_HZ, Card, pulse_train, write_wav
+from tests.support.virtual_card import VirtualCard
 
 LIVE = """
 import sys, time

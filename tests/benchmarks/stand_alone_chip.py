@@ -14,10 +14,10 @@ from pulsemeter_tools.model.track import ReadOptions
 from pulsemeter_tools.simulator import start
 from pulsemeter_tools.simulator.rp2040.storage import read_files
 from pulsemeter_tools.simulator.scenario import Scenario
-from tests.bench import edges
 from tests.chip.test_flash import served
-from tests.stand_alone import BOARD, CTRL_C, lines_of, with_output
 from tests.support import pulsemeter
+from tests.support.bench import edges
+from tests.support.stand_alone import BOARD, CTRL_C, lines_of, with_output
 
 
 def check(folder):

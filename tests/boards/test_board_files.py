@@ -7,8 +7,8 @@ from pulsemeter_tools.board import config
 from pulsemeter_tools.model.events import Beat, Losses, Samples
 from pulsemeter_tools.simulator import batch, start, stimulus
 from pulsemeter_tools.simulator.setup import make_scenario
-from tests.bench import booted, edges, events, intervals_us, listen, pulse
 from tests.support import CORPUS, needs_corpus
+from tests.support.bench import booted, edges, events, intervals_us, listen, pulse
 
 BOARDS = [name for name in config.built_in_boards() if config.load(name).detect]
 ESP32S = [board for board in BOARDS if board.startswith("esp32")]

@@ -7,10 +7,9 @@ import pytest
 
 from pulsemeter_tools.formats.audio.demodulator import Demodulator
 from pulsemeter_tools.frontend.circuits import PRESETS
-from tests import frontend_model, spice
-from tests.audio import PULSE_HZ, pulse_train
-from tests.spice import ORIGINAL, OURS
-from tests.support import needs_corpus
+from tests.support import frontend_model, needs_corpus, spice
+from tests.support.audio import PULSE_HZ, pulse_train
+from tests.support.spice import ORIGINAL, OURS
 
 pytestmark = spice.needs_ngspice
 both = pytest.mark.parametrize("name", [OURS, ORIGINAL])

@@ -7,8 +7,8 @@ import pytest
 
 from pulsemeter_tools.board.install import circuitpython
 from pulsemeter_tools.model.events import Losses, Samples
-from tests.bench import booted, edges, events, intervals_us, listen
 from tests.support import IMAGES
+from tests.support.bench import booted, edges, events, intervals_us, listen
 
 FOUND = sorted(IMAGES.glob("adafruit-circuitpython-raspberry_pi_pico-*.uf2"))
 HAS_LIBRARIES = all(importlib.util.find_spec(name) for name in ("rp2040py", "fatfs"))

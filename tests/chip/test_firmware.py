@@ -5,9 +5,9 @@ import pytest
 
 from pulsemeter_tools.model.events import Beat, Gap, Losses, Samples
 from pulsemeter_tools.simulator import stimulus
-from tests.bench import events, intervals_us, pulse
 from tests.chip.pico import LOCK_PIN, Pico, board_file, errors_us, needs_chip
 from tests.support import CORPUS, needs_corpus
+from tests.support.bench import events, intervals_us, pulse
 
 pytestmark = needs_chip
 both_paths = pytest.mark.parametrize("capture", ["auto", "interrupts"])

@@ -10,8 +10,8 @@ from pulsemeter_tools.board import config
 from pulsemeter_tools.board.resources import FIRMWARE_PACKAGE
 from pulsemeter_tools.simulator import stimulus
 from pulsemeter_tools.simulator.sandbox import Sandbox
-from tests.bench import booted, listen
 from tests.chip.pico import Pico, needs_chip
+from tests.support.bench import booted, listen
 
 pytestmark = [*needs_chip, pytest.mark.long]
 CALLS_A_KERNEL = 5

@@ -5,9 +5,9 @@ import pytest
 
 from pulsemeter_tools.model.events import Samples
 from pulsemeter_tools.simulator.stimulus import Stimulus
-from tests.bench import events, intervals_us
 from tests.chip.pico import LOCK_PIN, Pico, board_file, needs_chip
-from tests.sensor_bench import faults, missing_samples, samples
+from tests.support.bench import events, intervals_us
+from tests.support.sensor_bench import faults, missing_samples, samples
 
 pytestmark = [*needs_chip, pytest.mark.long]
 RAMP = Stimulus(np.array([0.0, 1.0]), 1)

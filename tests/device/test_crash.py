@@ -1,8 +1,8 @@
 import json
 
 from pulsemeter import __version__
-from tests.bench import listen
-from tests.stand_alone import CTRL_D, logged, meter_of, person, stand_alone, stop
+from tests.support.bench import listen
+from tests.support.stand_alone import CTRL_D, logged, meter_of, person, stand_alone, stop
 
 
 def crash(simulation):

@@ -10,8 +10,8 @@ import pytest
 from pulsemeter_tools.board import config
 from pulsemeter_tools.board.install.build import build
 from pulsemeter_tools.model.events import Beat, Gap, Losses
-from tests.bench import booted, events, listen, pulse
-from tests.stand_alone import BOARD, logged
+from tests.support.bench import booted, events, listen, pulse
+from tests.support.stand_alone import BOARD, logged
 
 # What a 64 KiB heap leaves the 48 KiB firmware. Objects are twice the size on this interpreter.
 FREE_BYTES = 16 * 1024

@@ -8,7 +8,7 @@ import pytest
 
 from pulsemeter_tools.model.events import Losses, Reading
 from pulsemeter_tools.simulator import stimulus
-from tests.bench import INTERRUPTS, booted, edges, events, intervals_us, listen, pulse
+from tests.support.bench import INTERRUPTS, booted, edges, events, intervals_us, listen, pulse
 
 CAPTURES = pytest.mark.parametrize("capture", [{}, INTERRUPTS], ids=["auto", "interrupts"])
 WOBBLE_MS = [790, 803, 841, 822.5, 768]

@@ -5,7 +5,17 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from pulsemeter.core import codes
-from tests.pulses import SHAPES, Bench, beats_of, breathing, counts, hum, rmssd_ms, times_of, wave
+from tests.support.pulses import (
+    SHAPES,
+    Bench,
+    beats_of,
+    breathing,
+    counts,
+    hum,
+    rmssd_ms,
+    times_of,
+    wave,
+)
 
 
 def assert_finds(bench, beats_s, within_ms=6, rejected=0):

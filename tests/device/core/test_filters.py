@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pulsemeter.core.filters import BATCH, ZERO, SlopeFilter
 from pulsemeter.core.samples import SampleBlock
 from pulsemeter_tools.analysis.desktop import filters
-from tests.pulses import counts, hum
+from tests.support.pulses import counts, hum
 
 
 def slopes_of(values, fs_hz, bits):

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulsemeter.core import codes
-from tests.pulses import Bench, breathing, counts, rmssd_ms, times_of, wave
+from tests.support.pulses import Bench, breathing, counts, rmssd_ms, times_of, wave
 
 A, S, L = codes.ACCEPTED, codes.SHORT, codes.LONG
 

@@ -9,7 +9,7 @@ from pulsemeter.core import codes, words
 from pulsemeter.core.hrv import Variability, root
 from pulsemeter.core.ticks import TICKS_MASK
 from pulsemeter_tools.analysis.desktop.hrv import time_domain
-from tests.pulses import Bench, breathing, times_of
+from tests.support.pulses import Bench, breathing, times_of
 
 
 def assert_agrees(reading, intervals_us, accepted):

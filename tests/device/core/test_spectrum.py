@@ -4,8 +4,8 @@ import pytest
 from pulsemeter.core import codes
 from pulsemeter_tools.analysis.beats import Beats
 from pulsemeter_tools.analysis.summary import summarise
-from tests.pulses import Bench, beats_of, times_of
 from tests.support import CORPUS, needs_corpus
+from tests.support.pulses import Bench, beats_of, times_of
 
 
 def swinging(bpm, seconds, lf_ms=40, hf_ms=0, hf_hz=0.25):

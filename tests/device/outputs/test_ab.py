@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pulsemeter.core.samples import SampleBlock
 from pulsemeter.outputs.ab import Waveform
 from pulsemeter_tools.simulator.stimulus import Stimulus
-from tests.bench import booted, edges, intervals_us, listen, pulse
+from tests.support.bench import booted, edges, intervals_us, listen, pulse
 
 A_MS = [800, 812.345, 250, 1999.999, 640]
 B_MS = [1000, 987.654, 1100, 900]

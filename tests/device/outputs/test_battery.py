@@ -1,8 +1,8 @@
 import pytest
 
 from pulsemeter.core import losses
-from tests.bench import INTERRUPTS, booted
-from tests.stand_alone import meter_of, model, screen, screens, stand_alone, with_output
+from tests.support.bench import INTERRUPTS, booted
+from tests.support.stand_alone import meter_of, model, screen, screens, stand_alone, with_output
 
 BATTERY = {"enabled": True, "battery_pin": 29, "full_scale_mv": 9900}
 

@@ -2,8 +2,8 @@ import pytest
 
 from pulsemeter.core import losses
 from pulsemeter_tools.model.events import Beat
-from tests.bench import edges, events, listen
-from tests.stand_alone import meter_of, person, stand_alone, stop, with_output
+from tests.support.bench import edges, events, listen
+from tests.support.stand_alone import meter_of, person, stand_alone, stop, with_output
 
 BLE = with_output("ble")
 

@@ -4,8 +4,8 @@ import pytest
 from pulsemeter.core import codes, words
 from pulsemeter.outputs.display import wrap
 from pulsemeter_tools.model.events import Marker
-from tests.bench import edges, events, listen
-from tests.stand_alone import (
+from tests.support.bench import edges, events, listen
+from tests.support.stand_alone import (
     CANCEL_S,
     FIVE_MINUTES_S,
     MARKER_S,

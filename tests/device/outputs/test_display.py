@@ -5,8 +5,8 @@ from pulsemeter.core import codes, losses, words
 from pulsemeter.outputs.display import wrap
 from pulsemeter.outputs.readout import number
 from pulsemeter_tools.model.events import Beat
-from tests.bench import booted, edges, events, listen, pulse
-from tests.stand_alone import (
+from tests.support.bench import booted, edges, events, listen, pulse
+from tests.support.stand_alone import (
     GLYPHS,
     meter_of,
     model,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.bench import booted, edges
+from tests.support.bench import booted, edges
 
 
 @pytest.mark.parametrize("active_low", [False, True])

@@ -6,8 +6,8 @@ from pulsemeter.outputs import log
 from pulsemeter_tools.formats.files import board_log
 from pulsemeter_tools.model.events import Beat
 from pulsemeter_tools.simulator.batch import BOOT_S
-from tests.bench import INTERRUPTS, edges, events, listen
-from tests.stand_alone import (
+from tests.support.bench import INTERRUPTS, edges, events, listen
+from tests.support.stand_alone import (
     CTRL_C,
     CTRL_D,
     MARKER_S,

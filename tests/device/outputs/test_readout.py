@@ -5,7 +5,7 @@ import pytest
 
 from pulsemeter.core import codes
 from pulsemeter.outputs.readout import number
-from tests.bench import booted, edges, listen
+from tests.support.bench import booted, edges, listen
 
 
 @pytest.fixture(scope="module")

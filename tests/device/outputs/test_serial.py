@@ -2,7 +2,7 @@ import pytest
 
 from pulsemeter import __version__
 from pulsemeter_tools.simulator.stimulus import synthetic_pulse
-from tests.bench import booted, edges, listen
+from tests.support.bench import booted, edges, listen
 
 STEADY = edges([800] * 20)
 MODES = b"IKJSTUHX?"

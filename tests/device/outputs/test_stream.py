@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pulsemeter.outputs import frames
 from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Reading, Samples
 from pulsemeter_tools.simulator.stimulus import synthetic_pulse
-from tests.bench import booted, edges, events, listen
+from tests.support.bench import booted, edges, events, listen
 
 
 @given(st.binary(max_size=100))

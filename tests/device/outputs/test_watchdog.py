@@ -2,8 +2,8 @@ import pytest
 
 from pulsemeter_tools.board import config
 from pulsemeter_tools.board.chips import CHIPS
-from tests.bench import listen
-from tests.stand_alone import CTRL_D, meter_of, person, stand_alone, stop, with_output
+from tests.support.bench import listen
+from tests.support.stand_alone import CTRL_D, meter_of, person, stand_alone, stop, with_output
 
 WATCHDOG = with_output("watchdog")
 

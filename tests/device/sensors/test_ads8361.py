@@ -4,8 +4,8 @@ import pytest
 from pulsemeter_tools.model.events import Gap, Samples
 from pulsemeter_tools.simulator.stimulus import Stimulus
 from pulsemeter_tools.simulator.virtual.models.ads8361 import Model
-from tests.bench import INTERRUPTS, booted, events, listen
-from tests.sensor_bench import (
+from tests.support.bench import INTERRUPTS, booted, events, listen
+from tests.support.sensor_bench import (
     PULSE,
     assert_intervals_are_true,
     at,

@@ -5,8 +5,15 @@ import pytest
 
 from pulsemeter_tools.model.events import Beat, Gap, Samples
 from pulsemeter_tools.simulator.stimulus import Stimulus
-from tests.bench import INTERRUPTS, booted, events, listen
-from tests.sensor_bench import PULSE, assert_intervals_are_true, faults, losses, samples, stall_at
+from tests.support.bench import INTERRUPTS, booted, events, listen
+from tests.support.sensor_bench import (
+    PULSE,
+    assert_intervals_are_true,
+    faults,
+    losses,
+    samples,
+    stall_at,
+)
 
 LETTERS = "ABCDEFGH"
 ORED = {"sensors": {"comparator": {"interrupt_pin": 14}}}

@@ -8,8 +8,16 @@ from hypothesis import strategies as st
 from pulsemeter.ports import decay_counter
 from pulsemeter.sensors.led_led import reciprocal
 from pulsemeter_tools.model.events import Beat, Gap, Reading
-from tests.bench import INTERRUPTS, booted, events, listen
-from tests.sensor_bench import PULSE, assert_intervals_are_true, at, faults, losses, model, samples
+from tests.support.bench import INTERRUPTS, booted, events, listen
+from tests.support.sensor_bench import (
+    PULSE,
+    assert_intervals_are_true,
+    at,
+    faults,
+    losses,
+    model,
+    samples,
+)
 
 CAPTURES = pytest.mark.parametrize("capture", [{}, INTERRUPTS], ids=["pio", "pins"])
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pulsemeter_tools.model.events import Beat, Gap, Reading, Samples
-from tests.bench import booted, events, listen
-from tests.sensor_bench import (
+from tests.support.bench import booted, events, listen
+from tests.support.sensor_bench import (
     PULSE,
     assert_intervals_are_true,
     at,

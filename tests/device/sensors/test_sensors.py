@@ -5,8 +5,9 @@ import pytest
 
 from pulsemeter_tools.model.events import Reading
 from pulsemeter_tools.simulator import stimulus
-from tests.bench import INTERRUPTS, booted, events, intervals_us, listen
-from tests.sensor_bench import (
+from tests.support import CORPUS, needs_corpus
+from tests.support.bench import INTERRUPTS, booted, events, intervals_us, listen
+from tests.support.sensor_bench import (
     PULSE,
     assert_intervals_are_true,
     faults,
@@ -14,7 +15,6 @@ from tests.sensor_bench import (
     missing_samples,
     stall_at,
 )
-from tests.support import CORPUS, needs_corpus
 
 SAMPLED = ["analog", "max30102", "ads8361", "led_led"]
 WAYS = [(sensor, {}) for sensor in SAMPLED]

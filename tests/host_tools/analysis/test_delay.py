@@ -3,8 +3,7 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 from pulsemeter_tools import PulsemeterError, Track, delay
-from tests import records
-from tests.support import CORPUS, needs_corpus
+from tests.support import CORPUS, needs_corpus, records
 
 
 def pair(delay_ms, fs_hz=500, seconds=40):

@@ -8,9 +8,8 @@ from pulsemeter_tools import AnalysisOptions, PulsemeterError, Track, analyze, r
 from pulsemeter_tools.analysis import series, spectra
 from pulsemeter_tools.analysis.desktop.spectrum import BANDS_HZ
 from pulsemeter_tools.analysis.metrics import Intervals
-from tests import records
-from tests.records import analysis_of, swinging_beats
-from tests.support import CORPUS, needs_corpus
+from tests.support import CORPUS, needs_corpus, records
+from tests.support.records import analysis_of, swinging_beats
 
 METHODS = [{}, {"spectrum": "lomb"}, {"resample": "beats"}]
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pulsemeter_tools import sync
-from tests import records
-from tests.records import analysis_of
+from tests.support import records
+from tests.support.records import analysis_of
 
 
 def heart(seed, count=600):

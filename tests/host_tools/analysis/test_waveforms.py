@@ -4,7 +4,7 @@ import pytest
 from pulsemeter_tools import AnalysisOptions, Track, analyze
 from pulsemeter_tools.analysis.waveforms import nagy_beats, ragib_rate_bpm
 from pulsemeter_tools.simulator.synthetic import pulse_wave
-from tests import records
+from tests.support import records
 
 
 @pytest.mark.parametrize("fs_hz", [30, 500])

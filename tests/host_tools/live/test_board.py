@@ -6,7 +6,7 @@ from pulsemeter_tools.live.sources import follow
 from pulsemeter_tools.live.transports import SimulatedTransport
 from pulsemeter_tools.model.errors import PulsemeterError, SourceLostError
 from pulsemeter_tools.model.events import Beat, Gap, Info, Reading
-from tests.bench import booted, edges, listen
+from tests.support.bench import booted, edges, listen
 
 INTERVALS_MS = [700, 740] * 40  # in bare hex, these begin with A and B
 

@@ -13,7 +13,7 @@ import pytest
 
 from pulsemeter_tools.live.lsl import Clock
 from pulsemeter_tools.model.events import Beat, Samples
-from tests.live_tools import running, stored
+from tests.support.live_tools import running, stored
 
 LOOPBACK = """\
 [ports]

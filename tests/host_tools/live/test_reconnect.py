@@ -7,7 +7,7 @@ from pulsemeter_tools.board import serial_ports
 from pulsemeter_tools.live import reconnect, sources
 from pulsemeter_tools.model.errors import PulsemeterError, SourceLostError
 from pulsemeter_tools.model.events import Beat, Gap
-from tests.live_tools import Scripted, wait_for
+from tests.support.live_tools import Scripted, wait_for
 
 LOST = SourceLostError("lost it")
 

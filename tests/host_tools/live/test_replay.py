@@ -6,7 +6,7 @@ from pulsemeter_tools.model import timing
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Beat, Gap, Marker, Reading, Samples
 from pulsemeter_tools.simulator import synthetic
-from tests.live_tools import VERSION_1, stored
+from tests.support.live_tools import VERSION_1, stored
 
 
 def of(kind, events):

@@ -6,7 +6,7 @@ from pulsemeter_tools.live.session import Session
 from pulsemeter_tools.model import timing
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Info, Marker, Samples
-from tests.live_tools import Scripted, ramp, stored, wait_for
+from tests.support.live_tools import Scripted, ramp, stored, wait_for
 
 
 def run(session, source):

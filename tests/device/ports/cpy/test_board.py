@@ -12,7 +12,7 @@ from pulsemeter_tools.formats.files import board_log
 from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Reading
 from pulsemeter_tools.model.track import ReadOptions
 from pulsemeter_tools.simulator.sandbox import Sandbox
-from tests.bench import booted, edges, events, intervals_us, listen, pulse
+from tests.support.bench import booted, edges, events, intervals_us, listen, pulse
 
 feather = partial(booted, board="feather_nrf52840")
 comparator = partial(feather, sensor="comparator")

@@ -5,7 +5,7 @@ import pytest
 
 from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Samples
 from pulsemeter_tools.simulator.sandbox import Sandbox
-from tests.bench import booted, edges, events, intervals_us, listen, pulse
+from tests.support.bench import booted, edges, events, intervals_us, listen, pulse
 
 CODES_PER_V = 4096 / 3.3
 

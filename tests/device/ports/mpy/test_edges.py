@@ -1,8 +1,8 @@
 import pytest
 
 from pulsemeter_tools.model.events import Beat, Gap
-from tests.bench import INTERRUPTS, booted, edges, events, listen
-from tests.sensor_bench import at, losses, stall_at
+from tests.support.bench import INTERRUPTS, booted, edges, events, listen
+from tests.support.sensor_bench import at, losses, stall_at
 
 
 def test_a_burst_that_overflows_the_ring_is_counted_and_breaks_the_run():

@@ -1,8 +1,8 @@
 import pytest
 
-from tests.bench import booted, listen
-from tests.sensor_bench import PULSE, at, faults, losses, model, samples
-from tests.stand_alone import meter_of
+from tests.support.bench import booted, listen
+from tests.support.sensor_bench import PULSE, at, faults, losses, model, samples
+from tests.support.stand_alone import meter_of
 
 SDA, SCL = 4, 5
 

@@ -3,7 +3,7 @@ import pytest
 
 from pulsemeter_tools.model.events import Gap, Losses, Reading
 from pulsemeter_tools.simulator.stimulus import Stimulus, synthetic_pulse
-from tests.bench import INTERRUPTS, booted, events, listen
+from tests.support.bench import INTERRUPTS, booted, events, listen
 
 
 def loop_passes_ms(meter, seconds):

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.bench import booted
-from tests.stand_alone import meter_of
+from tests.support.bench import booted
+from tests.support.stand_alone import meter_of
 
 
 @pytest.mark.parametrize("board", ["pico", "esp32"])

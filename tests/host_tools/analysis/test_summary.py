@@ -1,0 +1,89 @@
+import json
+
+import numpy as np
+import pytest
+
+from pulsemeter_tools.analysis.beats import from_times, from_waveform
+from pulsemeter_tools.analysis.summary import SPECTRUM_KEYS, summarise
+from tests.support import CORPUS, needs_corpus
+from tests.support.pulses import beats_of, breathing, counts, hum, times_of, wave
+
+
+def summary_of(intervals_ms, **options):
+    return summarise(from_times(times_of(intervals_ms), **options))
+
+
+@needs_corpus
+@pytest.mark.parametrize("name", ["pyhrv_short", "pyhrv_long"])
+def test_pyhrvs_values_hold(name):
+    published = json.loads((CORPUS / "rr" / "published.json").read_text())[name]["values"]
+    metrics = summary_of(np.loadtxt(CORPUS / "rr" / f"{name}.txt"), keep_all=True).metrics
+    keys = {key: f"{key}_ms" for key in ("sdnn", "rmssd", "sd1", "sd2")}
+    keys |= {"nni_mean": "mean_nn_ms", "nn50": "nn50", "pnn50": "pnn50_pct"}
+    for key in keys.keys() & published.keys():
+        assert metrics[keys[key]] == pytest.approx(published[key], abs=0.05)
+
+
+def test_ten_intervals_give_the_time_domain():
+    summary = summary_of([800, 850, 790, 840, 800] * 2)
+    assert summary.metrics["rmssd_ms"] == pytest.approx(np.sqrt(2 * 10_200 / 9))
+    assert summary.metrics["nn50"] == 2  # exactly 50 ms does not count
+    assert summary.metrics["mean_hr_bpm"] == pytest.approx(60_000 / 816)
+    assert set(summary.withheld) == set(SPECTRUM_KEYS)
+    assert summary.quality == "good"
+
+
+@pytest.mark.parametrize("count", [0, 1, 3])
+def test_fewer_are_too_short(count):
+    summary = summary_of([800] * count)
+    assert summary.withheld["rmssd_ms"].startswith("too short")
+    assert summary.withheld.keys() == {key for key, x in summary.metrics.items() if x is None}
+
+
+@pytest.mark.parametrize("seconds", [30, 120, 300])
+@pytest.mark.parametrize("mean_ms", [500, 857, 1200])
+def test_the_bands_take_four_minutes(seconds, mean_ms):
+    beats_s = beats_of(lambda time_s: mean_ms + 40 * np.sin(0.2 * np.pi * time_s), seconds)
+    summary = summarise(from_times(beats_s))
+    if seconds < 240:
+        assert summary.withheld["lf_ms2"].startswith("too short")
+    else:
+        assert summary.metrics["lf_ms2"] == pytest.approx(800, rel=0.02)
+
+
+def test_gaps_withhold_the_bands_alone():
+    summary = summarise(from_times(np.delete(breathing(70, 400), np.s_[5::10])))
+    assert summary.withheld.keys() == set(SPECTRUM_KEYS)
+    assert summary.withheld["hf_ms2"].startswith("too gappy")
+
+
+def test_a_metronome_has_no_ratio():
+    assert summary_of([800] * 400).withheld["lf_hf"].startswith("undefined")
+
+
+@pytest.mark.parametrize("stretch_ms", [[300, 2100, 350, 1900], [60_000]])
+def test_no_difference_crosses_a_rejected_stretch(stretch_ms):
+    summary = summary_of([800, 810] * 15 + stretch_ms + [1000, 1010] * 15)
+    assert summary.metrics["rmssd_ms"] == pytest.approx(10)
+
+
+def test_an_erratic_rhythm_is_withheld():
+    summary = summary_of(np.random.default_rng(0).uniform(500, 1100, 300))
+    assert summary.metrics["rmssd_ms"] is None
+    assert summary.quality == "irregular"
+
+
+@pytest.mark.parametrize(
+    ("height", "quality"), [(0, "no contact"), (200, "no contact"), (3000, "mains hum")]
+)
+def test_no_pulse_gives_only_the_reason(height, quality):
+    summary = summarise(from_waveform(counts(height * hum(20, 500, 50), 3), 500))
+    assert set(summary.metrics.values()) == {None}
+    assert summary.quality == quality
+    assert summary.withheld["mean_hr_bpm"].startswith(quality)
+
+
+def test_time_without_contact_does_not_count_against_a_record():
+    summary = summarise(from_waveform(counts(200 * wave(breathing(70, 30), 120, 100)), 100))
+    assert summary.quality == "good"
+    assert summary.metrics["mean_hr_bpm"] == pytest.approx(70, abs=0.5)

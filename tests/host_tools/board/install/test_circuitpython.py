@@ -1,0 +1,135 @@
+import errno
+from types import SimpleNamespace
+
+import pytest
+
+from pulsemeter_tools.board import config, logs
+from pulsemeter_tools.board.install import circuitpython, drive, flash, remote
+from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.board.install.target import Target
+from pulsemeter_tools.model.errors import PulsemeterError
+from tests.support.mock_repl import MockRepl
+
+TARGET = Target("circuitpython", (9, 1, 4), "Raspberry Pi Pico with rp2040", 0x0106)
+BOOT_OUT = {"boot_out.txt": b"Board ID:raspberry_pi_pico\r\nUID:E66A0B\r\n"}
+
+
+class MockCircuitPython(MockRepl):
+    """At each reset it takes the drive if its boot.py says so. Only the owner can write."""
+
+    def __init__(self, folder):
+        super().__init__(folder, TARGET)
+        self.resets = 0
+        self.mount = SimpleNamespace(readonly=True)
+        cpu = SimpleNamespace(uid=bytearray.fromhex("e66a0b"))
+        self.modules["microcontroller"] = SimpleNamespace(cpu=cpu, reset=self._reset)
+        self.modules["storage"] = SimpleNamespace(getmount=lambda _: self.mount)
+
+    def _reset(self):
+        script = self.folder / "boot.py"
+        self.mount.readonly = not (script.exists() and b"remount" in script.read_bytes())
+        self.resets += 1
+        raise SystemExit
+
+
+def fill(folder, files):
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def firmware(sensor=None):
+    return build(config.load("pico", sensor), TARGET)
+
+
+@pytest.fixture
+def board(tmp_path, monkeypatch):
+    ours, others = tmp_path / "CIRCUITPY1", tmp_path / "CIRCUITPY"
+    fill(ours, BOOT_OUT)
+    fill(others, {"boot_out.txt": b"UID:123456\r\n"})
+    board = MockCircuitPython(ours)
+
+    def sync(_):
+        if not board.mount.readonly:
+            raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(drive, "mount_points", lambda: [tmp_path / "D", others, ours])
+    monkeypatch.setattr(drive.os, "fsync", sync)
+    monkeypatch.setattr(circuitpython, "RESET_S", 0.05)
+    monkeypatch.setattr(circuitpython, "PATIENCE_S", 2)
+    monkeypatch.setattr(remote, "_ANSWER_S", 2)
+    with board:
+        yield board
+
+
+def test_copies_to_the_right_drive_and_keeps_all_that_is_not_ours(board, capsys):
+    kept = {"main.py": b"m", "lib/adafruit_bus_device/x.mpy": b"x", "lib/pulsemeter/._a": b""}
+    fill(board.folder, kept | {"code.py": b"c", "boot.py": b"b", "code.txt": b"t"})
+    flash.flash(board.name, None, None)
+    backups = {"code_backup1.py": b"c", "boot_backup1.py": b"b", "code_backup1.txt": b"t"}
+    assert contents(board.folder) == firmware() | BOOT_OUT | kept | backups
+    assert (board.resets, board.state, board.written) == (1, "running", [])
+    assert "read-only for this computer" in capsys.readouterr().err
+
+
+def test_gets_the_drive_back_from_a_board_that_logs(board):
+    flash.flash(board.name, None, None)
+    assert not board.mount.readonly
+    flash.flash(board.name, None, "comparator")
+    assert contents(board.folder) == firmware("comparator") | BOOT_OUT
+    assert (board.resets, board.mount.readonly) == (3, False)
+
+
+def test_an_unmounted_drive_gets_advice_and_the_next_run_restores_the_users_script(board):
+    fill(board.folder, {"boot.py": b"remount()"})
+    board.mount.readonly = False
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(drive, "mount_points", list)
+        with pytest.raises(PulsemeterError, match=r"not mounted.*safe mode"):
+            flash.flash(board.name, None, None)
+    flash.flash(board.name, None, None)
+    assert contents(board.folder) == firmware() | BOOT_OUT | {"boot_backup1.py": b"remount()"}
+
+
+@pytest.mark.parametrize(
+    ("number", "message"),
+    [(errno.ENOSPC, "drive is full"), (errno.EROFS, "read-only"), (errno.EIO, "broke off")],
+)
+def test_a_failing_drive_is_named(board, monkeypatch, number, message):
+    def fail(_):
+        raise OSError(number, "")
+
+    monkeypatch.setattr(drive.os, "fsync", fail)
+    with pytest.raises(PulsemeterError, match=message):
+        flash.flash(board.name, None, None)
+    assert b"meter.run" not in contents(board.folder)["code.py"]
+
+
+def test_a_board_that_stays_silent_is_a_failure(board):
+    board.says = b""
+    with pytest.raises(PulsemeterError, match="did not answer"):
+        flash.flash(board.name, None, None)
+
+
+def test_the_borrowed_drive_serves_the_logs(board, tmp_path):
+    fill(board.folder, {"boot.py": b"remount()", "logs/0001.pml": b"beats"})
+    board.mount.readonly = False
+    with logs.opened(board.name, tmp_path) as store:
+        (log,) = logs.find(store, tmp_path)
+        list(logs.erase(store, [logs.fetch(store, log, tmp_path)]))
+    assert (tmp_path / "0001.pml").read_bytes() == b"beats"
+    assert contents(board.folder) == BOOT_OUT | {"boot.py": b"remount()"}
+    assert not board.mount.readonly
+
+
+def test_linux_mounts_are_read_with_their_escapes(tmp_path, monkeypatch):
+    table = b"a / ext4 rw 0 0\nb /media/Ann\\040Lee/CIRCUITPY vfat ro 0 0\nc /net nfs rw 0 0\n"
+    (tmp_path / "mounts").write_bytes(table)
+    monkeypatch.setattr(drive, "_MOUNTS", tmp_path / "mounts")
+    monkeypatch.setattr(drive.sys, "platform", "linux")
+    assert [path.as_posix() for path in drive.mount_points()] == ["/media/Ann Lee/CIRCUITPY"]
