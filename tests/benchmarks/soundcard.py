@@ -17,7 +17,7 @@ from tests.support.virtual_card import VirtualCard
 
 LIVE = """
 import sys, time
-from pulsemeter_tools.soundcard.source import SoundCardSource
+from pulsemeter_tools.live.soundcard.source import SoundCardSource
 source = SoundCardSource(sys.argv[1])
 start_s, cpu_s = time.monotonic(), time.process_time()
 while time.monotonic() < start_s + 20:

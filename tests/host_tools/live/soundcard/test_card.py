@@ -11,8 +11,8 @@ from tests.support.virtual_card import VirtualCard, needs_virtual_card
 
 LISTEN = """
 import numpy as np
-from pulsemeter_tools.soundcard.card import Card
-from pulsemeter_tools.soundcard.demodulator import Demodulator
+from pulsemeter_tools.live.soundcard.card import Card
+from pulsemeter_tools.formats.audio.demodulator import Demodulator
 card = Card(None, play_carrier=True)
 audio = np.concatenate([card.read() for _ in range(60)])
 card.close()
