@@ -17,7 +17,7 @@ PERIOD_US = const(20_000)
 STEPS_PER_US = const(100)
 _LIMIT_US = const(9800)
 _CHARGE_US = const(100)
-_AVERAGE_US = const(6000)  # short decays are repeated, since a microsecond is a coarse step
+_AVERAGE_US = const(7500)  # short decays are repeated, since a microsecond is a coarse step
 _MOST_REPEATS = const(16)
 
 
