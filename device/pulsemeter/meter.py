@@ -85,7 +85,7 @@ class Meter(Listener):
         self.second_us = ticks_add(self.second_us, seconds * _SECOND_US)
         for channel in self.channels:
             channel.read(self.readings[channel.index])
-            if channel.quality == codes.GOOD:
+            if channel.signal == codes.GOOD:
                 self._touching[channel.index] = 1
             elif channel.quality == codes.NO_CONTACT and self._touching[channel.index]:
                 self._touching[channel.index] = 0

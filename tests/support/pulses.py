@@ -27,6 +27,21 @@ def breathing(bpm, seconds, swing=0.03):
     return beats_of(lambda t: 60_000 / bpm * (1 + swing * np.sin(2 * np.pi * 0.23 * t)), seconds)
 
 
+def resting_ms(count, mean_ms=850, seed=0, swing=0.025):
+    """Intervals with a breath, a slower wave and some scatter: an RMSSD of about `swing`."""
+    random = np.random.default_rng(seed)
+    turns = np.outer([0.25, 0.095], 2 * np.pi * np.arange(count) * mean_ms / 1000)
+    waves = np.sin(turns + random.uniform(0, 7, (2, 1))).sum(axis=0)
+    return mean_ms * (1 + swing * (waves + random.normal(0, 0.3, count)))
+
+
+def deep_ms(count, mean_ms, swing, beats_a_breath, seed=0):
+    """Intervals that follow deep, uneven breaths."""
+    random = np.random.default_rng(seed)
+    phases = np.cumsum(2 * np.pi / beats_a_breath * random.lognormal(0, 0.12, count))
+    return mean_ms * (1 + swing * np.sin(phases + seed) + random.normal(0, 0.012, count))
+
+
 def _eased(age_s, knots_s, levels):
     place = np.interp(age_s, knots_s, range(len(levels)))
     return np.interp(
@@ -64,6 +79,12 @@ def counts(values, noise=1.0, middle=2048, bits=12, seed=0):
     return np.rint(noisy).clip(0, 2**bits - 1).astype("i")
 
 
+def pulse_counts(beats_s, fs_hz=100, heights=None, added=0, noise=2, seed=0):
+    """A 12-bit converter's counts of pulses 200 high, to a second past the last."""
+    values = wave(beats_s, int(beats_s[-1]) + 1, fs_hz, heights=heights)
+    return counts(200 * (values + added), noise, seed=seed)
+
+
 def hum(seconds, fs_hz, hum_hz):
     return np.sin(2 * np.pi * hum_hz * np.arange(round(seconds * fs_hz)) / fs_hz + 1)
 
@@ -94,7 +115,8 @@ class Bench(Listener):
         for step in range(int(self.now_s * 20) + 1, int(until_s * 20) + 1):
             self.channel.tick(self._ticks(step / 20))
             if step % 20 == 0:
-                self.readings.append((step // 20, self.channel.quality, self.read()))
+                reading = self.read()
+                self.readings.append((step // 20, self.channel.quality, reading))
         self.now_s = until_s
         return self
 
@@ -137,6 +159,12 @@ class Bench(Listener):
         """The rate in BPM at each second that showed one."""
         shown = ((time_s, reading[codes.RATE_BPM]) for time_s, _, reading in self.readings)
         return {time_s: rate / 1000 for time_s, rate in shown if rate >= 0}
+
+    @property
+    def rmssds_ms(self):
+        """Likewise RMSSD."""
+        shown = ((time_s, reading[codes.RMSSD_MS]) for time_s, _, reading in self.readings)
+        return {time_s: rmssd_us / 1000 for time_s, rmssd_us in shown if rmssd_us >= 0}
 
     @property
     def rmssd_ms(self):

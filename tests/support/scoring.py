@@ -1,25 +1,33 @@
-"""Scores a detector on the corpus, with the corpus's own scorer."""
+"""Scores a meter on the corpus, with the corpus's own three scorers."""
 
 import functools
-import runpy
-from types import SimpleNamespace
+import importlib
+import json
+import sys
+from unittest import mock
 
 import numpy as np
 
-from pulsemeter_tools.analysis.beats import from_waveform
+from pulsemeter_tools.analysis.beats import from_times, from_waveform
+from pulsemeter_tools.analysis.pipeline import Pipeline
+from pulsemeter_tools.analysis.playback import play
 from pulsemeter_tools.analysis.summary import summarise
+from pulsemeter_tools.model.events import Reading
+from pulsemeter_tools.model.track import Track
+from pulsemeter_tools.simulator import stimulus
 from tests.support import CORPUS
 
 
 @functools.cache
-def scorer():
-    return SimpleNamespace(**runpy.run_path(str(CORPUS / "score.py")))
+def scorer(name="score"):
+    with mock.patch("sys.path", [str(CORPUS), *sys.path]):
+        return importlib.import_module(name)
 
 
 @functools.cache
-def records():
+def records(folder="ppg"):
     """Those with reference beats, by set and name."""
-    paths = sorted(CORPUS.glob("ppg/*/*.npz"))
+    paths = sorted(CORPUS.glob(f"{folder}/*/*.npz"))
     loaded = {f"{path.parent.name}/{path.stem}": dict(np.load(path)) for path in paths}
     return {name: record for name, record in loaded.items() if len(record["ref_beats_s"])}
 
@@ -43,6 +51,7 @@ def figures(scores):
         return np.array([score[key] for score in scores.values()])
 
     errors_ms = column("err_rmssd_ms")[column("shown")] if column("shown").any() else [np.nan]
+    wrong = column("err_rmssd_ms") > np.maximum(10, column("ref_rmssd_ms") / 4)
     return {
         "beat F1 %": 100 * column("f1").mean(),
         "interval error ms": np.nanmedian(column("interval_mae_ms")),
@@ -50,5 +59,66 @@ def figures(scores):
         "90th %ile": np.percentile(errors_ms, 90),
         "worst": np.max(errors_ms),
         "shown %": 100 * column("shown").mean(),
+        "wrong %": 100 * np.mean(wrong & column("shown")),
         "coverage %": 100 * column("coverage").mean(),
     }
+
+
+def own_gate(intervals_ms):
+    return summarise(from_times(np.cumsum([0, *intervals_ms]) / 1000)).metrics["rmssd_ms"]
+
+
+@functools.cache
+def labelled_series():
+    return list(map(json.loads, (CORPUS / "rr" / "labelled.jsonl").read_text().splitlines()))
+
+
+def labelled(rmssd_ms_of, series=None):
+    """Right, wrong and withheld in per cent, by kind of series."""
+    series = series or labelled_series()
+    values_ms = np.array([rmssd_ms_of(np.array(row["rr_ms"])) for row in series], float)
+    return scorer("labelled").table(series, values_ms)
+
+
+def live_rows(shown_by, sets=None):
+    """Each record's seconds as `live.py` judges them. `shown_by` stands in for its `shown`."""
+    live = scorer("live")
+    wanted = sets or [name for names in live.GROUPS.values() for name in names]
+    paths = [path for name in wanted for path in sorted(CORPUS.glob(f"*/{name}/*.npz"))]
+    with mock.patch.object(live, "shown", shown_by):
+        return {f"{path.parent.name}/{path.stem}": live.judge(path) for path in paths}
+
+
+def live_shares(rows):
+    """RMSSD shown and wrong, then rate shown and wrong, in per cent of the seconds, by group."""
+    shares = {}
+    for group, sets in scorer("live").GROUPS.items():
+        if chosen := [each for name, each in rows.items() if name.partition("/")[0] in sets]:
+            shares[group] = 100 * np.nanmean(np.vstack(chosen), axis=0)
+    return shares
+
+
+def readings(values, fs_hz):
+    """Each second's, from the core as a board would feed it: 500 Hz, 12 bits, some noise."""
+    signal = stimulus.from_waveform(values, fs_hz)
+    places = np.arange(500 * signal.duration_s) * signal.fs_hz / 500
+    counts = 745 + 1985 * np.interp(places, np.arange(len(signal.values)), signal.values)
+    counts = np.rint(counts + np.random.default_rng(0).normal(0, 2, len(counts))).clip(0, 4095)
+    pipeline = Pipeline()
+    for _ in play(Track("A", waveform=counts, fs_hz=500), pipeline, 1):
+        yield from (event for event in pipeline.take() if isinstance(event, Reading))
+
+
+def shown_by_core(record):
+    """Much as the virtual board's mode H, in a fifth of the time."""
+    found = ((each.time_s, each.metrics) for each in readings(record["ppg"], float(record["fs"])))
+    return {
+        round(time_s): np.array([metrics["rate_bpm"], metrics["rmssd_ms"]], float)
+        for time_s, metrics in found
+    }
+
+
+def shown_in(text):
+    """What `live.py` reads from the lines of mode H."""
+    lines = scorer("live").LINE.findall(text)
+    return {60 * int(m) + int(s): (float(bpm), float(ms or "nan")) for m, s, bpm, ms in lines}

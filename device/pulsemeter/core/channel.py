@@ -1,11 +1,14 @@
 """One pulse signal, from samples or edges to judged beats and readings."""
 
 from pulsemeter.core import codes
-from pulsemeter.core.gate import CLEAN, Gate
-from pulsemeter.core.history import LONGEST, STEP_US
-from pulsemeter.core.hrv import Variability, rate
+from pulsemeter.core.gate import Gate
+from pulsemeter.core.hrv import Variability
 from pulsemeter.core.kernel import const
+from pulsemeter.core.noise import Outliers, spoils_rate
 from pulsemeter.core.quality import Quality
+from pulsemeter.core.recent import CLEAN, LONGEST_US, Recent
+from pulsemeter.core.rhythm import DISORDERED, Rhythm
+from pulsemeter.core.tally import ORDER_SHIFT, rate
 from pulsemeter.core.ticks import TICKS_MASK, ticks_diff
 
 TYPE_CHECKING = False
@@ -21,6 +24,7 @@ _HUM_US = const(500000)  # and one that lasts this long is the mains
 _CHORES_US = const(500000)  # between looks at what has timed out
 _SILENCE_US = const(2500000)  # with no edge or sample, after which there is no contact
 _FRESH_US = const(10000000)  # after which earlier bad edges are forgiven
+_PARTED_US = const(3000000)  # after such a break, it may be another person
 _FORGET_US = const(500000000)  # ticks can span no more than 536 s
 
 
@@ -37,16 +41,18 @@ class Listener:
 class Channel:
     """Takes either samples or edges. Call `tick` some twenty times a second."""
 
-    def __init__(
-        self, index: int, listener: Listener, window_s: int = 60, keep_all: bool = False
-    ) -> None:
+    def __init__(self, index: int, listener: Listener, window_s: int = 60) -> None:
         self.index = index
-        self.quality = codes.NO_CONTACT
+        self.signal = codes.NO_CONTACT  # the state just now; GOOD if the beats can be believed
+        self.quality = codes.NO_CONTACT  # that of the last reading; GOOD if nothing spoils it
+        self.note = 0  # on the beat that `on_beat` tells of: see `tally`
         self._listener = listener
-        self._keep_all = keep_all
         self._detector: "Detector | None" = None
-        self._gate = Gate(self._judged)
-        self._quality = Quality(self._gate)
+        self._recent = Recent()
+        self._gate = Gate(self._recent, self._judged)
+        self._outliers = Outliers()
+        self._rhythm = Rhythm()
+        self._quality = Quality(self._recent)
         self._variability = Variability(window_s)
         self._in_run = False  # whether an interval joins the last pulse to the next
         self._adjacent = False  # whether the last interval judged went into the metrics
@@ -58,21 +64,20 @@ class Channel:
     def feed(self, block: "SampleBlock") -> None:
         """Take samples. The first block, which may be empty, loads the detector."""
         if self._detector is None:
-            from pulsemeter.core import detector  # a board with comparators is spared 11 KiB
+            from pulsemeter.core import detector  # a board with comparators is spared its memory
 
             self._detector = detector.Detector(self)
         if block.count:
             self._heard = True
             self._detector.feed(block)
 
-    def edge(self, time_us: int, stalled: bool = False) -> None:
+    def edge(self, time_us: int, stalled: bool = False, jitter: int = 0) -> None:
         """Take a comparator's edge. `stalled` says that its time is doubtful."""
-        self._heard = True
         interval_us = ticks_diff(time_us, self._pulse_us)
-        if self._in_run and interval_us < _BOUNCE_US and not self._keep_all:
+        if self._in_run and interval_us < _BOUNCE_US:
             self._bounce(time_us, max(interval_us, 1))
             return
-        self.pulse(time_us, codes.STALLED if stalled else CLEAN)
+        self.pulse(time_us, codes.STALLED if stalled else CLEAN, jitter)
         self.report(True, codes.MAINS_HUM)  # which is what makes a comparator chatter
 
     def gap(self) -> None:
@@ -96,22 +101,32 @@ class Channel:
 
     def read(self, reading: "array[int]") -> None:
         """Fill in each metric, or `~reason` where it is withheld."""
-        if self.quality != codes.GOOD:
+        state, disordered = self.signal, self._rhythm.order == DISORDERED
+        cycle_us = self._recent.cycle_us(disordered) if state == codes.GOOD else 0
+        if cycle_us and not self._quality.blurred:
+            reading[codes.RATE_BPM] = rate(cycle_us)
+            state = self._variability.read(reading)
+        else:
+            if state == codes.GOOD:
+                state = codes.NOISY if cycle_us else self._quality.culprit()
             for place in range(codes.METRICS):
-                reading[place] = ~self.quality
-            return
-        interval_us = self._gate.recent_us()
-        reading[codes.RATE_BPM] = rate(interval_us) if interval_us else ~codes.IRREGULAR
-        self._variability.read(reading)
+                reading[place] = ~state
+        self.quality = state
 
     # The detector calls these four.
 
-    def pulse(self, time_us: int, mark: int) -> None:
-        """`mark` says how far to trust it: see `gate`."""
-        first = not self._in_run
+    def pulse(self, time_us: int, mark: int, jitter: int) -> None:
+        """`mark` is CLEAN, or the verdict for the intervals on both sides."""
+        self._heard, first = True, not self._in_run
         interval_us = max(ticks_diff(time_us, self._pulse_us), 1) if self._pulse_us >= 0 else 0
         self._listener.on_pulse(self, time_us, 0 if first else interval_us)
-        self._gate.add(time_us, interval_us + self._burst_us, mark, first)
+        if not 0 < interval_us < _PARTED_US:
+            self._part()
+        if jitter and self._outliers.is_one(jitter, self._gate.step_us):
+            mark = mark or codes.MISSHAPEN
+        cycle_us = self._recent.median_us or LONGEST_US
+        self._quality.blurred = spoils_rate(self._outliers.usual_us(), cycle_us)
+        self._gate.add(time_us, interval_us + self._burst_us, mark, jitter, first)
         self._in_run, self._pulse_us, self._burst_us = True, time_us, 0
 
     def end_run(self) -> None:
@@ -124,15 +139,23 @@ class Channel:
     def report(self, steady: bool, trouble: int) -> None:
         """Whether pulses are coming, and the state to show should they be missing or poor."""
         self._quality.steady, self._quality.trouble = steady, trouble
-        self.quality = self._quality.state()
+        self.signal = self._quality.state()
+
+    def _part(self) -> None:
+        """Let go of all that was learnt of this heart."""
+        self._gate.flush()
+        self._gate.forget()
+        self._outliers.forget()
+        self._rhythm.forget()
+        self._variability.forget()
 
     def _bounce(self, time_us: int, interval_us: int) -> None:
         self._listener.on_pulse(self, time_us, interval_us)
-        self._pulse_us = time_us
+        self._heard, self._pulse_us = True, time_us
         self._burst_us = min(self._burst_us + interval_us, _FORGET_US)
         if self._burst_us > _BURST_US:
             self._gate.spoil()
-        if self._burst_us > _HUM_US and self.quality != codes.MAINS_HUM:
+        if self._burst_us > _HUM_US and self.signal != codes.MAINS_HUM:
             self._fall_silent(codes.MAINS_HUM)
 
     def _time_out(self, now_us: int) -> None:
@@ -154,13 +177,17 @@ class Channel:
             self._quality.lapse()
         self.report(False, trouble)
 
-    def _judged(self, time_us: int, interval_us: int, verdict: int) -> None:
-        if self._keep_all and verdict != codes.FIRST and verdict != codes.STALLED:
-            verdict = codes.ACCEPTED
-        counts = verdict == codes.ACCEPTED and interval_us < LONGEST * STEP_US
-        if counts:
-            self._variability.add(time_us, interval_us, self._adjacent)
-        self._adjacent = counts
-        self._quality.count(verdict)
-        self.quality = self._quality.state()
+    def _judged(self, time_us: int, interval_us: int, verdict: int, jitter: int) -> None:
+        accepted = verdict == codes.ACCEPTED
+        if accepted or verdict == codes.SHORT or verdict == codes.LONG:
+            self._rhythm.add(min(interval_us, LONGEST_US))
+        self.note = self._rhythm.order << ORDER_SHIFT | jitter
+        if self._gate.jumped:  # it may be another person, who took over with hardly a break
+            self._gate.jumped = False
+            self._variability.forget()
+        if accepted:
+            self._variability.add(time_us, min(interval_us, LONGEST_US), self._adjacent, self.note)
+        self._adjacent = accepted
+        self._quality.count(verdict, interval_us)
+        self.signal = self._quality.state()
         self._listener.on_beat(self, time_us, interval_us, verdict)

@@ -11,6 +11,7 @@ MISSHAPEN = const(4)  # a pulse at either end is unlike the others
 POOR_SIGNAL = const(5)
 STALLED = const(6)  # a stall of the board may have shifted either end
 
+# Qualities.
 NO_CONTACT = const(0)
 SETTLING = const(1)
 WEAK = const(2)
@@ -19,6 +20,11 @@ MAINS_HUM = const(4)
 MOVEMENT = const(5)
 IRREGULAR = const(6)
 GOOD = const(7)
+TOO_GAPPY = const(9)
+NOISY = const(11)
+OUT_OF_RANGE = const(12)
+FLICKER = const(13)
+FAIR = const(15)  # like GOOD it withholds nothing, but many beats were left out
 
 # A reading holds each metric in thousandths of its unit (LF and HF in hundredths), at these
 # places. A withheld one holds `~reason`, which is negative.
@@ -32,9 +38,10 @@ SD2_MS = const(6)
 LF_MS2 = const(7)
 HF_MS2 = const(8)
 LF_HF = const(9)
-METRICS = const(10)
+RMSSD_EXCESS_MS = const(10)  # how much of RMSSD may be timing noise
+METRICS = const(11)
 
-# A reason is a quality other than GOOD, or one of these.
+# A reason is a quality other than GOOD and FAIR, or one of these.
 TOO_SHORT = const(8)
-TOO_GAPPY = const(9)
 UNDEFINED = const(10)  # a ratio whose divisor is zero
+NO_WAVEFORM = const(14)  # edges have no shape to tell their noise by

@@ -5,10 +5,12 @@ for the beats that have passed, then follows the pulse's height, rate and shape 
 Time is counted in slopes, and a moment is named by its age.
 """
 
-from pulsemeter.core import codes
+from pulsemeter.core import codes, pace
 from pulsemeter.core.filters import BATCH, SLOPES, SlopeFilter
-from pulsemeter.core.gate import CLEAN, DOUBTFUL
+from pulsemeter.core.flicker import Flicker
 from pulsemeter.core.kernel import const, zeros
+from pulsemeter.core.noise import MOST_JITTER
+from pulsemeter.core.recent import CLEAN
 from pulsemeter.core.search import evidence, search
 from pulsemeter.core.ticks import ticks_add
 from pulsemeter.core.upstroke import Upstroke
@@ -27,9 +29,12 @@ _DOUBTFUL_PCT = const(30)
 _USUAL_PCT = const(20)  # on average; beyond this only clean pulses are believed
 _ALIKE_PCT = const(50)  # beyond this a pulse is odd: it teaches nothing, and is held
 _RIPPLE_PCT = const(70)  # and beyond this a small one is no pulse at all
+_QUIET_PCT = const(4)  # on average, in a signal whose noise makes no peaks
 
 _STRONG_PCT = const(70)  # of a pulse's height; a dicrotic wave stays below this
 _FAINT_PCT = const(25)
+_SMALL_PCT = const(15)  # a beat may be this small, if it comes after any dicrotic wave
+_DICROTIC_US = const(420000)
 _TIE_PCT = const(5)  # of balance: a pulse that rises and falls alike is taken to point up
 _FIRST_FAITH = const(30)  # points of evidence; the lock ends when they are gone
 _MOST_FAITH = const(80)
@@ -45,11 +50,13 @@ class Detector:
         self._channel = channel
         self._filter = SlopeFilter()
         self._upstroke = Upstroke(self._filter)
+        self._flicker = Flicker()
         self._running = False  # whether the next block follows on from the last
         self._resting = False  # whether this check skips the search
         self._second = 0  # slopes in one
         self._phase = 0  # slopes since the last check
         self._active = 0  # for how long the signal has been more than noise
+        self._outside = 0  # for how long yet the pulse counts as out of range
         self._cycle = 0  # the usual spacing of beats; 0 while searching
         self._height = self._balance_pct = self._mismatch_16 = 0  # running means
         self._last_height = 0
@@ -110,9 +117,25 @@ class Detector:
         least = max(source.full_scale * 3 >> (bits + 1), rough // 32, 256)
         # What looks like mere noise is searched half as often, to spare the processor.
         self._resting = not self._resting and not self._active
-        if not self._cycle and top > least and not self._resting:
+        if top > least and not self._resting and self._cycle < second // 2:
+            self._check_pace()
+        self._outside = max(self._outside - _CHECK, 0)
+        if not self._cycle and top > least and not self._resting and not self._outside:
             steady = self._lock(top)
-        self._channel.report(steady, self._trouble(top, least, rough, clipped_pct))
+        trouble = self._trouble(top, least, rough, clipped_pct)
+        if self._outside and trouble != codes.MAINS_HUM:
+            steady, trouble = False, codes.OUT_OF_RANGE
+        elif steady and not self._flicker.cleared:
+            steady, trouble = False, self._flicker.state(trouble)
+        self._channel.report(steady, trouble)
+
+    def _check_pace(self) -> None:
+        if pace.is_too_fast(self._filter, self._oldest):
+            self._outside = 2 * self._second
+            if self._cycle:
+                self._unlock()
+        elif not self._cycle and pace.is_too_slow(self._filter, self._oldest):
+            self._outside = 4 * self._second
 
     def _trouble(self, top: int, least: int, rough: int, clipped_pct: int) -> int:
         """The likeliest cause, should the pulses be missing or misshapen."""
@@ -143,6 +166,7 @@ class Detector:
         self._last = self._strong = SLOPES
         self._good = self._balance_pct = self._mismatch_16 = 0
         self._held, self._faith = -1, _FIRST_FAITH
+        self._flicker.forget()
         self._channel.vouch()
         return True
 
@@ -157,12 +181,31 @@ class Detector:
                 if upstroke.mismatch_pct <= _RIPPLE_PCT or upstroke.height > self._height:
                     self._pace(age)
                     self._take(age, self._time_us(block, index))
+            elif self._is_small_beat(age):
+                self._last = age
+                self._channel.pulse(self._time_us(block, index), codes.SHORT, 0)
             age = upstroke.find(age - 1, upstroke.after, -1)
         self._cursor = min(self._cursor, upstroke.after - 1)
         upside_down = self._balance_pct < self._least_balance_pct - _TIE_PCT
         if upside_down or self._faith < 0 or self._good > _LOST_S * self._second:
-            self._cycle, self._last = 0, self._good
-            self._channel.end_run()
+            self._unlock()
+
+    def _unlock(self) -> None:
+        self._cycle, self._last = 0, self._good
+        self._channel.end_run()
+
+    def _is_small_beat(self, age: int) -> bool:
+        """Whether the peak last weighed is too late for a dicrotic wave, and too sharp for noise.
+
+        Such a beat cannot be timed well, but without it the rate would be halved.
+        """
+        upstroke = self._upstroke
+        late = (self._last - age) * self._filter.step_us > _DICROTIC_US
+        if self._held or not late or upstroke.height < self._height // 100 * _SMALL_PCT:
+            return False
+        upstroke.compare(age)
+        quiet = self._mismatch_16 < 16 * _QUIET_PCT
+        return upstroke.mismatch_pct <= (_ALIKE_PCT if quiet else _DOUBTFUL_PCT)
 
     def _threshold(self, age: int) -> int:
         """High while the dicrotic wave may come, and falling from 45 to 75 % of the cycle."""
@@ -201,13 +244,17 @@ class Detector:
                 self._held_us[self._held] = time_us
                 self._held += 1
             return
+        jitter = upstroke.jitter()
         upstroke.learn(8)
+        if age + self._cycle + upstroke.reach < self._oldest:  # its whole cycle is in the ring
+            self._flicker.add(time_us, jitter, upstroke.asymmetry(age, self._flicker.count + 1))
         self._height += (height - self._height) // 4
         self._last_height = max(height, self._height // 4 * 3)
         self._balance_pct += (upstroke.balance_pct - self._balance_pct + 4) // 8
         for place in range(self._held):
-            self._channel.pulse(self._held_us[place], codes.MISSHAPEN)
+            self._channel.pulse(self._held_us[place], codes.MISSHAPEN, MOST_JITTER)
         self._held, self._good = 0, age
         believed = mismatch_pct <= _DOUBTFUL_PCT and self._mismatch_16 <= 16 * _USUAL_PCT
-        mark = DOUBTFUL if believed else codes.MISSHAPEN
-        self._channel.pulse(time_us, CLEAN if mismatch_pct <= _CLEAN_PCT else mark)
+        clean = believed or mismatch_pct <= _CLEAN_PCT
+        mark = CLEAN if clean else codes.MISSHAPEN
+        self._channel.pulse(time_us, codes.POOR_SIGNAL if self._flicker.found else mark, jitter)

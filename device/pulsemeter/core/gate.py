@@ -1,76 +1,74 @@
-"""Judges each interval against the eight before it and the two after."""
+"""The test for one stray beat: premature, missed or false, by this heart's own usual steps.
+
+Breathing lengthens an interval abruptly, but shortens it only back to a level that it had a
+moment ago. So the gate is strict below that level, the trough, and lenient above it. It learns
+from accepted intervals alone, so that frequent strays cannot come to look usual.
+"""
 
 from pulsemeter.core import codes
-from pulsemeter.core.kernel import const, kernel, ptr32, zeros
+from pulsemeter.core.kernel import const, zeros
+from pulsemeter.core.recent import CLEAN, LONGEST_US, SHORTEST_US, push
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-# A pulse's mark is one of these, MISSHAPEN or STALLED. An interval has the greater of its ends'.
-CLEAN = const(0)
-DOUBTFUL = const(1)  # a little out of shape: good only if it comes on time
+    from pulsemeter.core.recent import Recent
 
-_SHORTEST_US = const(240000)  # 250 a minute
-_LONGEST_US = const(2500000)  # 24 a minute
-_STALE_US = const(5000000)  # after such a pause, the old intervals say nothing of the new
-_SIZE = const(11)  # intervals in view
-_AHEAD = const(2)  # of them, those after the one being judged
-_NONE = const(0x3FFFFFFF)  # sorts last
+_AHEAD = const(2)  # intervals that a verdict waits for
 
+# How far below the trough is early: so many usual steps, within shares of the trough.
+_EARLY_STEPS = const(2)
+_LEAST_PCT = const(7)
+_MOST_PCT = const(20)
+_DIP_STEPS = const(3)  # a dip so deep, and straight up again, is early anywhere below the trough
+_RUN_PCT = const(130)  # of such a dip: a drop that needs no pause to show that it is early
+# How far above the last interval and the median is late: so many usual steps, and a share.
+_LATE_STEPS = const(10)
+_BLURRED_STEPS = const(3)  # where a pulse at either end has more jitter than `_SHARP`
+_SHARP = const(20)
+_LEAST_LATE_PCT = const(20)
+_MISSED_PCT = const(160)  # of the last interval
+# A sudden slowing is followed by an interval within these shares of it, and may be longer still.
+_LINGER_PCT = const(75)
+_EASED_PCT = const(95)
+_DOUBLE_PCT = const(190)
 
-@kernel
-def _push(values: ptr32, value: int) -> None:
-    at = 1
-    while at < _SIZE:
-        values[at - 1] = values[at]
-        at += 1
-    values[_SIZE - 1] = value
-
-
-@kernel
-def _sort_distances(distances: ptr32, values: ptr32, count: int, centre: int) -> None:
-    """Of the last `count` values from the centre, by insertion. Spare places get `_NONE`."""
-    done = 0
-    while done < _SIZE:
-        value = values[_SIZE - 1 - done] - centre
-        distance = _NONE if done >= count else (value if value > 0 else 0 - value)
-        at = done
-        while at > 0 and distances[at - 1] > distance:
-            distances[at] = distances[at - 1]
-            at -= 1
-        distances[at] = distance
-        done += 1
+_STEPS = const(16)  # that the usual one is a mean of
+_TROUGH_BEATS = const(8)  # in which the trough rises towards longer intervals
+_NEW_RATE = const(3)  # strays in a row, or a break, after which even intervals are a new rate
 
 
 class Gate:
-    """Calls `judged(time_us, interval_us, verdict)` for each beat, in order."""
+    """Calls `judged(time_us, interval_us, verdict, jitter)` for each beat, in order."""
 
-    def __init__(self, judged: "Callable[[int, int, int], None]") -> None:
+    def __init__(self, recent: "Recent", judged: "Callable[[int, int, int, int], None]") -> None:
+        self._recent = recent
         self._judged = judged
-        self._intervals_us = zeros(_SIZE)  # the last `_count` are valid
-        self._marks = zeros(_SIZE)
-        self._times_us = zeros(_SIZE)  # the last `_waiting` have no verdict yet
-        self._sorted = zeros(_SIZE)
-        self._count = self._waiting = 0
+        self._times_us = zeros(_AHEAD + 1)  # the last `_waiting` have no verdict yet
+        self._jitters = zeros(_AHEAD + 1)
+        self._waiting = 0
+        self._jitter = 0  # of the last beat judged
         self._mark = CLEAN  # of the last pulse
         self._early = False  # whether the last beat judged came too soon
-        self._accepted_us = 0  # its interval, if that was accepted
+        self._adjacent = False  # whether its interval was accepted
+        self.forget()
 
-    def add(self, time_us: int, interval_us: int, mark: int, first: bool) -> None:
-        """Take a beat. For the first of a run, `interval_us` is the length of the break."""
-        if first or interval_us > _LONGEST_US:
+    def add(self, time_us: int, interval_us: int, mark: int, jitter: int, first: bool) -> None:
+        """Take a beat. `mark` is CLEAN, or the verdict for the intervals on both sides."""
+        if first or interval_us > LONGEST_US:
             self.flush()
-            self._early, self._accepted_us = False, 0
-            if not 0 < interval_us < _STALE_US:
-                self._count = 0
+            self._early = self._adjacent = False
+            self._strays = _NEW_RATE
             verdict = codes.STALLED if max(mark, self._mark) == codes.STALLED else codes.LONG
-            self._judged(time_us, 0 if first else interval_us, codes.FIRST if first else verdict)
+            self._jitter = jitter
+            if first:
+                interval_us, verdict = 0, codes.FIRST
+            self._judged(time_us, interval_us, verdict, jitter)
         else:
-            _push(self._intervals_us, interval_us)
-            _push(self._times_us, time_us)
-            _push(self._marks, max(mark, self._mark))
-            self._count = min(self._count + 1, _SIZE)
+            self._recent.add(interval_us, max(mark, self._mark))
+            push(self._times_us, _AHEAD + 1, time_us)
+            push(self._jitters, _AHEAD + 1, jitter)
             self._waiting += 1
             if self._waiting > _AHEAD:
                 self._judge()
@@ -78,100 +76,106 @@ class Gate:
 
     def spoil(self) -> None:
         """Mark the last beat as misshapen after all."""
-        self._marks[-1] = self._mark = codes.MISSHAPEN
+        self._recent.marks[-1] = self._mark = codes.MISSHAPEN
 
     def flush(self) -> None:
         """Judge the waiting beats without their look-ahead."""
         while self._waiting:
             self._judge()
 
-    def is_even(self) -> bool:
-        """Whether all the intervals so far, six seconds of them or so, agree closely."""
-        median_us = self._median(0)
-        spread_us = self._sorted[self._count - 1] - self._sorted[0]
-        return (
-            self._count > 2 and median_us > _STALE_US // self._count and spread_us < median_us // 8
+    def forget(self) -> None:
+        self._recent.count = 0
+        self._last_us = self._trough_us = 0  # of the accepted intervals
+        self.step_us = self._steps = 0  # their mean step, and of how many
+        self.jumped = (
+            False  # whether strays have ended at quite another rate; the caller clears it
         )
-
-    def is_clean(self) -> bool:
-        """Whether the last three intervals had pulses in good shape at their ends."""
-        return self._marks[-1] == self._marks[-2] == self._marks[-3] == CLEAN
-
-    def is_orderly(self) -> bool:
-        """Whether the intervals change little from one to the next, or else smoothly."""
-        steps_us = self._roughness(0)
-        return steps_us // self._count < self._median(0) // 12 or self._is_smooth()
-
-    def recent_us(self) -> int:
-        """The mean of the last five intervals, strays apart, or 0. It needs no look-ahead."""
-        places = range(_SIZE - self._count, _SIZE)
-        recent = sorted(
-            [self._intervals_us[at] for at in places if self._marks[at] <= DOUBTFUL][-5:]
-        )
-        if len(recent) < 2:
-            return 0
-        median_us = recent[len(recent) // 2]
-        near = [one for one in recent if abs(one - median_us) <= median_us // 4]
-        agreed = 2 * len(near) > len(recent) and median_us >= _SHORTEST_US
-        return sum(near) // len(near) if agreed else 0
+        self._strays = 0  # since the last of them
 
     def _judge(self) -> None:
-        """Give the oldest waiting beat its verdict. Places count back from the newest, -1."""
-        at = -self._waiting
+        """Give the oldest waiting beat its verdict."""
+        recent, at = self._recent, -self._waiting
         self._waiting -= 1
-        interval_us, mark = self._intervals_us[at], self._marks[at]
-        median_us = self._median(0)
-        spread_us = self._median(median_us)
-        tolerance_us = self._tolerance(median_us, spread_us)
-        off_us = interval_us - median_us
-        # An extra beat cuts an interval in two, and the longer piece may look right.
-        cut = at < -1 and abs(off_us + self._intervals_us[at + 1]) < -off_us
-        # The median jumps when the rhythm does, and no difference should span that.
-        step_us = interval_us - self._accepted_us if self._accepted_us else 0
-        if self._accepted_us and at < -1:  # the median also lags behind a quick, even change
-            next_step_us = self._intervals_us[at + 1] - interval_us
-            if max(abs(step_us), abs(next_step_us)) < interval_us // 8:
-                tolerance_us = median_us // 2
-        after_early = self._early  # a premature beat spoils the interval that follows it too
-        self._early = off_us < -tolerance_us or interval_us < _SHORTEST_US
-        if mark > DOUBTFUL:
-            verdict = mark
-        elif self._early or cut or after_early or off_us > tolerance_us:
-            verdict = codes.LONG if off_us > 0 and not self._early else codes.SHORT
-        elif abs(step_us) > 2 * median_us // 5:
-            verdict = codes.LONG if step_us > 0 else codes.SHORT
-        elif mark == DOUBTFUL and abs(off_us) > 2 * spread_us:
-            verdict = codes.MISSHAPEN
+        interval_us, after_early = recent.intervals_us[at], self._early
+        verdict = self._test(at)
+        # Deep breathing would be cut before it was learnt, and so never be learnt.
+        smooth_us = recent.smooth_step_us() if verdict and self._is_sharp(at) else 0
+        if smooth_us:
+            self.step_us = max(self.step_us, smooth_us)
+            self._trough_us = min(self._trough_us, recent.least_us())
+            verdict = self._test(at)
+        if after_early and not verdict:  # a premature beat spoils the interval after it too
+            verdict = codes.LONG if interval_us > recent.median_us else codes.SHORT
+        verdict = recent.marks[at] or verdict or (codes.POOR_SIGNAL if recent.count < 2 else 0)
+        if verdict == codes.ACCEPTED:
+            self._learn(interval_us)
         else:
-            verdict = codes.ACCEPTED if self._count > 1 else codes.POOR_SIGNAL
-        self._accepted_us = interval_us if verdict == codes.ACCEPTED else 0
-        self._judged(self._times_us[at], interval_us, verdict)
+            self._strays = min(self._strays + 1, _NEW_RATE)
+        self._jitter = self._jitters[at]
+        self._adjacent = verdict == codes.ACCEPTED
+        self._judged(self._times_us[at], interval_us, verdict, self._jitter)
 
-    def _tolerance(self, median_us: int, spread_us: int) -> int:
-        """A fifth of the median, or up to a third for someone who breathes deeply."""
-        wide_us = min(5 * spread_us // 2, median_us // 3)
-        return wide_us if wide_us > median_us // 5 and self._is_smooth() else median_us // 5
+    def _test(self, at: int) -> int:
+        """SHORT, LONG or ACCEPTED, by its length alone."""
+        intervals_us, median_us = self._recent.intervals_us, self._recent.median_us
+        interval_us, next_us = intervals_us[at], intervals_us[at + 1] if at < -1 else 0
+        if not self._last_us:
+            self._trough_us = self._recent.least_us()
+        percent_us = self._trough_us // 100
+        limit_us = min(self.step_us * _EARLY_STEPS, _MOST_PCT * percent_us)
+        limit_us = max(limit_us, _LEAST_PCT * percent_us)
+        if self._strays == _NEW_RATE and self._last_us:
+            step_us = max(abs(next_us - interval_us), abs(intervals_us[at - 1] - interval_us))
+            if step_us < limit_us:
+                off_us = max(self._trough_us - interval_us, interval_us - self._last_us)
+                self.jumped = self.jumped or off_us > _MOST_PCT * percent_us
+                self._last_us = self._trough_us = median_us = interval_us
+        self._early = interval_us < SHORTEST_US or self._is_early(at, next_us, limit_us)
+        # A false beat cuts an interval in two, and the longer piece may look right.
+        if self._early or abs(interval_us + next_us - median_us) < median_us - interval_us:
+            return codes.SHORT
+        return codes.LONG if self._is_late(at, next_us, limit_us) else codes.ACCEPTED
 
-    def _median(self, centre_us: int) -> int:
-        """Of the intervals' distances from a centre, which it leaves in order in `_sorted`.
+    def _is_early(self, at: int, next_us: int, limit_us: int) -> bool:
+        intervals_us, trough_us = self._recent.intervals_us, self._trough_us
+        interval_us = intervals_us[at]
+        if interval_us >= trough_us:
+            return False
+        # Early beats also come in twos, so the pause may be the second interval on.
+        pause_us = max(next_us, intervals_us[at + 2] if at < -2 else 0) or LONGEST_US
+        drop_us = (self._last_us or trough_us) - interval_us
+        dip_us = max(trough_us // 100 * _LEAST_PCT, self.step_us * _DIP_STEPS)
+        if min(drop_us, pause_us - interval_us) > dip_us:
+            return True
+        abrupt = (
+            drop_us > dip_us // 100 * _RUN_PCT or (next_us or LONGEST_US) - interval_us > limit_us
+        )
+        return trough_us - interval_us > (limit_us if abrupt else trough_us // 100 * _MOST_PCT)
 
-        From 0 that is the median interval, and from the median it is their spread.
-        """
-        _sort_distances(self._sorted, self._intervals_us, self._count, centre_us)
-        return self._sorted[self._count // 2]
+    def _is_late(self, at: int, next_us: int, limit_us: int) -> bool:
+        interval_us, median_us = self._recent.intervals_us[at], self._recent.median_us
+        last_us = self._last_us or median_us
+        top_us, percent_us = max(last_us, median_us), interval_us // 100
+        missed = interval_us > last_us // 100 * _MISSED_PCT
+        if interval_us - top_us <= limit_us and not missed:
+            return False
+        if 0 < next_us < self._trough_us - limit_us:  # a beat timed late makes long, then short
+            return True
+        # The heart can slow at once, but then it speeds up by degrees. A missed beat is over with.
+        sharp = self._is_sharp(at)
+        lingering_us = max(_LINGER_PCT * percent_us, last_us + limit_us)
+        if sharp and lingering_us < next_us < _EASED_PCT * percent_us:
+            return interval_us > last_us // 100 * _DOUBLE_PCT
+        late_us = self.step_us * (_LATE_STEPS if sharp else _BLURRED_STEPS)
+        return missed or interval_us - top_us > max(top_us // 100 * _LEAST_LATE_PCT, late_us)
 
-    def _is_smooth(self) -> bool:
-        """Whether the intervals swing in waves, as with breathing, and do not jump about.
+    def _is_sharp(self, at: int) -> bool:
+        return not self._recent.marks[at] and max(self._jitters[at], self._jitter) <= _SHARP
 
-        For random values, second differences are 1.7 times the first; for a wave of five beats,
-        1.2 times.
-        """
-        return 2 * self._roughness(1) < 3 * self._roughness(0)
-
-    def _roughness(self, bend: int) -> int:
-        """The sum of the first differences' sizes, or with a `bend` of 1 the second's."""
-        intervals, total_us = self._intervals_us, 0
-        for at in range(_SIZE - self._count + 2, _SIZE):
-            earlier_us = intervals[at - 1] - intervals[at - 2]
-            total_us += abs(intervals[at] - intervals[at - 1] - bend * earlier_us)
-        return total_us
+    def _learn(self, interval_us: int) -> None:
+        if self._adjacent:
+            self._steps = min(self._steps + 1, _STEPS)
+            self.step_us += (abs(interval_us - self._last_us) - self.step_us) // self._steps
+        trough_us = self._trough_us if self._last_us else interval_us
+        self._trough_us = min(interval_us, trough_us + (interval_us - trough_us) // _TROUGH_BEATS)
+        self._last_us, self._strays = interval_us, 0

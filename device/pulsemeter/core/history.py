@@ -1,4 +1,4 @@
-"""The last few minutes of accepted intervals, in little over two bytes each."""
+"""The last few minutes of accepted intervals, in little over three bytes each."""
 
 from pulsemeter.core.kernel import const, zeros
 
@@ -17,19 +17,20 @@ def to_steps(length_us: int) -> int:
 
 
 class History:
-    """A ring of entries that follow each other in time, each a length in steps and a kind."""
+    """A ring of entries that follow each other in time, each a length, a kind and a note."""
 
     def __init__(self, seconds: int) -> None:
         self.size = seconds * 15 // 4  # a little over 220 a minute
         self.count = 0
         self.newest = 0
         self.lengths = zeros(self.size, "H")
+        self.notes = bytearray(self.size)  # see `tally`
         self._kinds = bytearray(self.size // 4 + 1)  # two bits each
 
-    def append(self, length: int, kind: int) -> None:
+    def append(self, length: int, kind: int, note: int) -> None:
         place = self.newest = (self.newest + 1) % self.size
         shift = 2 * (place & 3)
-        self.lengths[place] = length
+        self.lengths[place], self.notes[place] = length, note
         self._kinds[place >> 2] = self._kinds[place >> 2] & ~(3 << shift) | kind << shift
         self.count = min(self.count + 1, self.size)
 

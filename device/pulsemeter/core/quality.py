@@ -2,10 +2,11 @@
 
 from pulsemeter.core import codes
 from pulsemeter.core.kernel import const
+from pulsemeter.core.recent import LONGEST_US, SHORTEST_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.core.gate import Gate
+    from pulsemeter.core.recent import Recent
 
 # Trust gains one for an accepted interval and loses two for a rejected one, so it holds its own
 # while two in three are accepted. A channel that has become good stays so until trust is gone.
@@ -13,19 +14,22 @@ _ENOUGH = const(6)  # for an orderly rhythm
 _MOST = const(12)
 _LEAST = const(-16)
 _MOST_BLAME = const(7)
+_OUTSIDE = const(3)
 
 
 class Quality:
-    def __init__(self, gate: "Gate") -> None:
+    def __init__(self, recent: "Recent") -> None:
         self.steady = False  # whether pulses are coming
         self.trouble = codes.NO_CONTACT  # the likeliest cause if they are not, or are misshapen
-        self._gate = gate
+        self.blurred = False  # whether they differ too much in shape for their times to count
+        self._recent = recent
         self.reset()
 
     def reset(self) -> None:
         self._good, self._trust = False, 0
         self._floor = _LEAST  # how low trust can sink
         self._blame = 0  # above zero where shape fails, below where rhythm does
+        self._outside = 0  # intervals in a row that no pulse has
 
     def state(self) -> int:
         if not self.steady:
@@ -34,9 +38,19 @@ class Quality:
             return codes.GOOD
         if self._blame == 0:
             return codes.SETTLING
-        return self.trouble if self._blame > 0 else codes.IRREGULAR
+        return self.culprit()
 
-    def count(self, verdict: int) -> None:
+    def culprit(self) -> int:
+        """What has spoilt the most intervals of late."""
+        if self._outside == _OUTSIDE:
+            return codes.OUT_OF_RANGE
+        if self._blame > 0:
+            return self.trouble
+        return codes.NOISY if self.blurred else codes.IRREGULAR
+
+    def count(self, verdict: int, interval_us: int) -> None:
+        inside = SHORTEST_US <= interval_us <= LONGEST_US
+        self._outside = 0 if inside or not interval_us else min(self._outside + 1, _OUTSIDE)
         if verdict == codes.ACCEPTED:
             self._trust = min(self._trust + 1, _MOST)
             if not self._good and self._is_convincing():
@@ -65,7 +79,7 @@ class Quality:
 
     def _is_convincing(self) -> bool:
         if self._trust >= _ENOUGH:
-            return self._trust == _MOST or self._gate.is_orderly()
+            return self._trust == _MOST or self._recent.is_orderly()
         if self._blame > 0:  # after a jolt the rhythm is not in doubt
-            return self._trust >= 2 and self._gate.is_clean()
-        return self._blame == 0 and self._gate.is_even()  # a slow pulse cannot wait for more
+            return self._trust >= 2 and self._recent.is_clean()
+        return self._blame == 0 and self._recent.is_even()  # a slow pulse cannot wait for more

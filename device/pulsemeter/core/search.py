@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _PROOF = const(11)  # points: four like pulses in a row earn this, or three sharp ones
 _DISPROOF = const(-4)
-_FASTEST_BPM = const(232)  # anything faster is no pulse: folded hum, say
+_FASTEST_BPM = const(255)  # the gate draws the exact line
 
 # Shares of a peak's shape that the template may leave unexplained.
 _SAME_PCT = const(3)

@@ -74,6 +74,7 @@ class Spectrum:
         self._segments = 0
         self._probes_due = self._covered = self._total = 0  # of the segment in hand
         self._place = self._left = self._time = self._reach = self._later = 0  # see `_begin`
+        self._swing = self._swung = 0  # its summed steps, and their products with the intervals
         self.busy = False
         self.slices = self._work()  # to be advanced while it is busy or due
 
@@ -121,6 +122,7 @@ class Spectrum:
         """Start a walk back through the history, from the end of the segment that is due."""
         history = self._history
         self._probes_due, self._covered, self._total = 2 * _POINTS, 0, 0
+        self._swing = self._swung = 0
         self._place = history.newest
         self._left = min(history.count, history.size - 4) - 1  # the oldest may be overwritten
         self._time = _PROBE - 4 * self.due  # in quarter steps, back from the later interval's end
@@ -153,6 +155,9 @@ class Spectrum:
             self._reach += 4 * history.lengths[self._place]
             self._place, self._left = (self._place - 1) % history.size, self._left - 1
             if history.kind(self._place) != GAP:
+                swing = abs(self._later - history.lengths[self._place]) >> 6
+                self._swing += swing
+                self._swung += swing * (self._later >> 4)
                 return True
         return False
 
@@ -161,7 +166,8 @@ class Spectrum:
         mean = self._total // (2 * _POINTS)
         projection = _project(self._series, _COSINES, mean, cycles, phase)
         amplitude = (projection + _EIGHTH // 2) // _EIGHTH
-        at = min(cycles * mean // _SEGMENT_1024TH, 1023)  # cycles a beat, in 1024ths
+        beat = (self._swung // self._swing << 4) if self._swing else mean  # where the power is
+        at = min(cycles * beat // _SEGMENT_1024TH, 1023)  # cycles a beat, in 1024ths
         gain = _SPLINE_GAIN[at >> 6] * (64 - at % 64) + _SPLINE_GAIN[(at >> 6) + 1] * (at % 64)
         gain += gain * cycles * cycles // 46000  # for the averaging of probes
         amplitude = (amplitude * (gain >> 4) + 256) >> 9  # the gain was in 8192ths

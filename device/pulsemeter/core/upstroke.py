@@ -4,6 +4,7 @@ A slope is named by its age: how many have come since. Kernels take places in th
 """
 
 from pulsemeter.core.kernel import const, kernel, ptr16, ptr32, zeros
+from pulsemeter.core.noise import jitter_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,6 +60,15 @@ def _greatest(slopes: ptr32, flip: int, at: int, count: int) -> int:
             greatest = slope
         at -= 1
     return greatest
+
+
+@kernel
+def _ahead_of(slopes: ptr32, flip: int, at: int, count: int, slope: int) -> int:
+    """How many of the `count` slopes that end at `at` come after the one of this value."""
+    ahead = 0
+    while ahead < count and slopes[(at - ahead) & _MASK] ^ flip != slope:
+        ahead += 1
+    return ahead
 
 
 @kernel
@@ -127,6 +137,9 @@ class Upstroke:
         self._source = source
         self._shape = zeros(_POINTS, "H")
         self._template = zeros(_POINTS, "H")
+        self._previous = zeros(_POINTS, "H")
+        self._upright = zeros(_POINTS, "H")
+        self._mirror = zeros(_POINTS, "H")
 
     def start(self) -> None:
         step_us = self._source.step_us
@@ -179,6 +192,33 @@ class Upstroke:
         one = shared // (_covariance(shape, shape) // 16 + 1)
         other = shared // (_covariance(template, template) // 16 + 1)
         self.mismatch_pct = 100 - (one * other + _PERCENT // 2) // _PERCENT
+
+    def jitter(self) -> int:
+        """Of the shape last compared, which becomes the one before.
+
+        The template lags behind a slow change, and the pulse before may be the odd one.
+        """
+        shape, previous = self._shape, self._previous
+        jitter = min(
+            jitter_of(shape, self._template, _POINTS), jitter_of(shape, previous, _POINTS)
+        )
+        _blend(previous, shape, 1)
+        return jitter
+
+    def asymmetry(self, age: int, share: int) -> int:
+        """How unlike the mean rise the mean fall is, when turned round, as a jitter.
+
+        Both learn one part in `share` from the peak last compared, whose shape is then lost.
+        """
+        source, down, base = self._source, self.flip ^ _INVERT, self._base ^ _INVERT
+        slopes, at, count = source.slopes, source.newest - age, self._cycle
+        at -= _ahead_of(slopes, down, at, count, _greatest(slopes, down, at, count))
+        unit, step = self.height // 256 + 1, 256 * _POINT_US // source.step_us
+        at = 256 * at + _centre_256(slopes, down, at, self.reach, base + self.height // 3, unit)
+        _blend(self._upright, self._shape, share)
+        _trace(self._shape, slopes, down, at + _POINTS_BEFORE * step, -step, base, unit)
+        _blend(self._mirror, self._shape, share)
+        return jitter_of(self._mirror, self._upright, _POINTS)
 
     def learn(self, share: int) -> None:
         """Move the template one part in `share` towards the shape last compared."""

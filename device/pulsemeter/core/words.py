@@ -1,5 +1,7 @@
 """What the numbers of `codes` are called, for people and for JSON."""
 
+from pulsemeter.core.codes import IRREGULAR
+
 VERDICTS = ("accepted", "first", "short", "long", "misshapen", "poor signal", "stalled")
 
 # Indexed by quality or reason.
@@ -15,6 +17,11 @@ STATES = (
     "too short",
     "too gappy",
     "undefined",
+    "noisy",
+    "out of range",
+    "flicker",
+    "no waveform",
+    "fair",
 )
 ADVICE = (
     "put the sensor on a fingertip or ear lobe",
@@ -23,12 +30,24 @@ ADVICE = (
     "turn the gain or the light down",
     "shade the sensor and check its ground wire",
     "rest the hand and hold still",
-    "sit still, and seat the sensor again",
+    "rest, check the fit, and measure again",
     "keep still",
-    "measure for longer",
+    "it takes 10 beats, or 40+ if they vary much",
     "too many beats were rejected: hold still",
     "there is no variation to compare",
+    "hold still, and warm the skin",
+    "a pulse must be 24 to 250 a minute",
+    "shade the sensor from lamps",
+    "beat times alone do not show noise",
+    "many beats were left out: hold still",
 )
+SPECTRUM_TOO_SHORT = "too short: it takes 4 min"
+
+
+def title(state: int) -> str:
+    """For people. Streams and JSON use the names in `STATES`."""
+    return "irregular rhythm" if state == IRREGULAR else STATES[state]
+
 
 # Name and divisor of each place in a reading.
 METRIC_KEYS = (
@@ -42,4 +61,5 @@ METRIC_KEYS = (
     ("lf_ms2", 100),
     ("hf_ms2", 100),
     ("lf_hf", 1000),
+    ("rmssd_excess_ms", 1000),
 )

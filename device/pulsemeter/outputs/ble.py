@@ -50,6 +50,8 @@ class HeartRate(Output):
         self._count = 2
         if self.fault:
             return
+        if meter.readings[0][codes.RMSSD_MS] < 0:
+            count = 2  # from the intervals, an app would work out the HRV that is withheld
         packet[0] = _SENSES_CONTACT | (_HAS_INTERVALS if count > 2 else 0)
         if meter.channels[0].quality != codes.NO_CONTACT:
             packet[0] |= _CONTACT

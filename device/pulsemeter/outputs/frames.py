@@ -23,6 +23,7 @@ READING = const(3)  # the quality, then the metrics of `codes`, each a signed 32
 LOSSES = const(4)  # the counters of `losses`, each a 32-bit word
 MARKER = const(5)
 GAP = const(6)
+JITTER = const(7)  # one byte, as `noise` counts it, of the beat that comes next
 
 SAMPLES_HEAD = "<IB"  # period in nanoseconds, bits
 SAMPLES_HEAD_BYTES = const(5)

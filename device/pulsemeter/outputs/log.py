@@ -9,6 +9,7 @@ from struct import pack_into
 
 from pulsemeter.core import codes, losses
 from pulsemeter.core.kernel import const
+from pulsemeter.core.noise import MOST_JITTER
 from pulsemeter.core.ticks import ticks_diff
 from pulsemeter.outputs import Output, frames
 
@@ -31,6 +32,9 @@ RECORD = "<Bi"  # 8 * kind + channel, and microseconds from the block's second
 GAP = const(16)
 MARKER = const(17)
 END = const(18)
+JITTERS = const(19)  # in place of a time, those of the channel's last beats, the latest lowest
+JITTER_BITS = const(6)
+JITTERS_A_RECORD = const(5)
 
 _HEADER_BYTES = const(14)
 _RECORD_BYTES = const(5)
@@ -66,6 +70,7 @@ class Log(Output):
         self._count = self._before = self._base_s = self._due_s = 0
         self._file = self._file_bytes = 0
         self._last_us = [-1] * len(meter.channels)  # each channel's last beat, until a gap
+        self._jitters = [1] * len(meter.channels)  # that wait for their record, behind a 1
         self._quiet = False
         try:  # say at once what would otherwise show only at the first write
             if not overwrite:
@@ -83,7 +88,7 @@ class Log(Output):
         else:
             self.fault = "no log: flash error %s" % error.args[0]
 
-    def _add(self, kind: int, index: int, time_us: int) -> None:
+    def _add(self, kind: int, index: int, time_us: int, value: int = 0) -> None:
         meter = self._meter
         if self._count == _RECORDS:
             self._flush()
@@ -93,7 +98,7 @@ class Log(Output):
             self._due_s = meter.uptime_s + since_us // 1_000_000 + _HOLD_S
         since_us += (meter.uptime_s - self._base_s) * 1_000_000
         at = _HEADER_BYTES + self._count * _RECORD_BYTES
-        pack_into(RECORD, self._block, at, kind << 3 | index, since_us)
+        pack_into(RECORD, self._block, at, kind << 3 | index, value or since_us)
         self._count += 1
 
     def on_pulse(self, channel: "Channel", time_us: int, interval_us: int) -> None:
@@ -104,6 +109,13 @@ class Log(Output):
         follows = ticks_diff(time_us, self._last_us[channel.index]) <= interval_us
         self._add(verdict if follows else codes.FIRST, channel.index, time_us)
         self._last_us[channel.index] = time_us
+        self._add_jitter(channel.index, time_us, channel.note & MOST_JITTER)
+
+    def _add_jitter(self, index: int, time_us: int, jitter: int) -> None:
+        waiting, full = self._jitters[index], 1 << JITTER_BITS * (JITTERS_A_RECORD - 1)
+        self._jitters[index] = 1 if waiting >= full else waiting << JITTER_BITS | jitter
+        if waiting >= full and jitter:
+            self._add(JITTERS, index, time_us, (waiting - full) << JITTER_BITS | jitter)
 
     def on_gap(self, index: int) -> None:
         if self._last_us[index] >= 0:  # else a write's own gap would call for the next write

@@ -26,26 +26,27 @@ def number(reading: "array[int]", metric: int, decimals: int = 1) -> str:
 
 
 def explain(reason: int) -> str:
-    return words.STATES[reason] + ": " + words.ADVICE[reason]
+    return words.title(reason) + ": " + words.ADVICE[reason]
 
 
 def _headline(reading: "array[int]", quality: int) -> str:
-    if reading[codes.RATE_BPM] < 0 and reading[codes.RMSSD_MS] < 0:
+    if reading[codes.RATE_BPM] < 0:
         return explain(~reading[codes.RATE_BPM])
     line = "%3s bpm  " % number(reading, codes.RATE_BPM, 0)
     if reading[codes.RMSSD_MS] < 0:
         return line + "no HRV, " + explain(~reading[codes.RMSSD_MS])
-    return line + "RMSSD %5s ms  pNN50 %5s %%  %s" % (
-        number(reading, codes.RMSSD_MS),
-        number(reading, codes.PNN50_PCT),
-        words.STATES[quality] if quality == codes.GOOD else explain(quality),
-    )
+    line += "RMSSD %5s ms" % number(reading, codes.RMSSD_MS)
+    if reading[codes.RMSSD_EXCESS_MS] >= 0:
+        line += " (%s may be noise)" % number(reading, codes.RMSSD_EXCESS_MS)
+    return line + "  pNN50 %5s %%  %s" % (number(reading, codes.PNN50_PCT), words.STATES[quality])
 
 
 def _details(reading: "array[int]") -> "tuple[str, str]":
     spread = tuple(number(reading, m) for m in (codes.SDNN_MS, codes.SD1_MS, codes.SD2_MS))
     if reading[codes.LF_MS2] < 0:
-        bands = "no LF and HF, " + explain(~reading[codes.LF_MS2])
+        reason = ~reading[codes.LF_MS2]
+        why = words.SPECTRUM_TOO_SHORT if reason == codes.TOO_SHORT else explain(reason)
+        bands = "no LF and HF, " + why
     else:
         bands = "LF %s ms2  HF %s ms2  LF/HF %s" % (
             number(reading, codes.LF_MS2, 0),

@@ -5,6 +5,7 @@ from struct import pack_into
 
 from pulsemeter import __version__
 from pulsemeter.core.kernel import const
+from pulsemeter.core.noise import MOST_JITTER
 from pulsemeter.core.ticks import ticks_diff
 from pulsemeter.outputs import Output, frames
 
@@ -101,6 +102,11 @@ class Stream(Output):
                 self._end()
 
     def on_beat(self, channel: "Channel", time_us: int, interval_us: int, verdict: int) -> None:
+        jitter = channel.note & MOST_JITTER
+        at = self._begin(frames.JITTER, channel.index, time_us, 1) if jitter else -1
+        if at >= 0:
+            self._outbox.buffer[at] = jitter
+            self._end()
         at = self._begin(frames.BEAT, channel.index, time_us, frames.BEAT_BYTES)
         if at >= 0:
             pack_into(frames.BEAT_BODY, self._outbox.buffer, at, interval_us, verdict)

@@ -1,38 +1,35 @@
 """Beats of a whole recording, found and judged by the firmware's own code."""
 
-import math
-from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pulsemeter.core import codes
-from pulsemeter.core.channel import Channel, Listener
-from pulsemeter.core.samples import SampleBlock
-from pulsemeter.core.ticks import TICKS_MASK, ticks_diff
-from pulsemeter_tools.model.arrays import Bools, Floats, runs
+from pulsemeter.core.channel import Channel
+from pulsemeter.core.noise import MOST_JITTER
+from pulsemeter_tools.analysis.driver import Driver
+from pulsemeter_tools.analysis.playback import has_beats, play
+from pulsemeter_tools.model.arrays import Bools, Floats
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.model.track import MIN_FS_HZ
+from pulsemeter_tools.model.track import Track
 
-MAX_FS_HZ = 2000
-_FLOAT_BITS = 22
-_BLOCK_S = 1
-_LONGEST_US = 60_000_000  # to which a pause is cut, since the firmware's ticks wrap
+Progress = Callable[[float], None]
+
+_STEP_S = 1
+_LONGEST_US = 60_000_000
+_SAME_PULSE_S = 0.25  # how far another way of timing a pulse may lie from the detector's
 
 
 @dataclass(frozen=True)
 class Beats:
     times_s: Floats
     verdicts: NDArray[np.uint8]  # each is about the interval that ends at its beat
-    # Seconds that the channel spent in each state of quality, where there was a waveform.
-    quality_s: Mapping[int, float] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "times_s", np.asarray(self.times_s, dtype=float))
-        object.__setattr__(self, "verdicts", np.asarray(self.verdicts, dtype=np.uint8))
+    notes: NDArray[np.uint8]  # likewise: its jitter, and the rhythm's order. See `core.tally`
+    # Where the beats were found in a waveform, the signal's state about once a second.
+    state_times_s: Floats = field(default_factory=lambda: np.empty(0))
+    states: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
 
     @property
     def accepted(self) -> Bools:
@@ -42,81 +39,58 @@ class Beats:
     def intervals_ms(self) -> Floats:
         return 1000 * np.diff(self.times_s)
 
+    @property
+    def quality_s(self) -> dict[int, float]:
+        """The seconds spent in each state."""
+        spans_s = np.diff(self.state_times_s, prepend=-np.inf).clip(max=_STEP_S)
+        seconds = np.bincount(self.states, spans_s)
+        return {int(state): float(seconds[state]) for state in np.unique(self.states)}
 
-class _Collector(Listener):
-    """Keeps judged beats, on a clock that does not wrap."""
+    def between(self, start_s: float, end_s: float) -> "Beats":
+        """The intervals that end in that span."""
+        first, stop = np.searchsorted(self.times_s, [start_s, end_s], "right")
+        part = slice(max(first - 1, 0), stop)
+        verdicts = self.verdicts[part].copy()
+        verdicts[:1] = codes.FIRST
+        seen = slice(*np.searchsorted(self.state_times_s, [start_s, end_s], "right"))
+        states = self.state_times_s[seen], self.states[seen]
+        return Beats(self.times_s[part], verdicts, self.notes[part], *states)
 
+
+class _Collector(Driver):
     def __init__(self) -> None:
-        self.now_us = 0
-        self.times_us: list[int] = []
-        self.verdicts: list[int] = []
+        super().__init__()
+        self._rows: list[tuple[int, int, int]] = []
 
     def on_beat(self, channel: Channel, time_us: int, interval_us: int, verdict: int) -> None:
-        self.times_us.append(self.now_us + ticks_diff(time_us, self.now_us & TICKS_MASK))
-        self.verdicts.append(verdict)
+        self._rows.append((self.unwrapped_us(time_us), verdict, channel.note))
+
+    def beats(self) -> Beats:
+        times_us, verdicts, notes = np.array(self._rows, np.int64).reshape(-1, 3).T
+        return Beats(times_us / 1e6, verdicts.astype(np.uint8), notes.astype(np.uint8))
 
 
-def from_waveform(
-    values: ArrayLike,
-    fs_hz: float,
-    *,
-    keep_all: bool = False,
-    progress: Callable[[float], object] | None = None,
-) -> Beats:
-    """Find the beats in samples of any scale and offset. NaN marks a gap."""
-    if not MIN_FS_HZ <= round(fs_hz, 1) < np.inf:
-        raise PulsemeterError(
-            f"a sample rate of {fs_hz:g} Hz cannot time beats: it takes {MIN_FS_HZ} Hz or more. "
-            "Check --fs, or the unit of the time column"
+def of_track(track: Track, *, keep_all: bool = False, progress: Progress | None = None) -> Beats:
+    """Its own beats if it has any, with any verdicts that they have; else its waveform's."""
+    own = has_beats(track)
+    beats = _judge(with_jitters(track, progress)) if own else _detect(track, progress)
+    if not keep_all:
+        return beats
+    if own:  # bounces too
+        assert track.beats_s is not None
+        nearest = np.searchsorted(beats.times_s, track.beats_s, "right") - 1
+        starts = (beats.verdicts[nearest] == codes.FIRST) & (
+            beats.times_s[nearest] == track.beats_s
         )
-    samples, group = np.asarray(values, dtype=float), math.ceil(fs_hz / MAX_FS_HZ)
-    if group > 1:
-        samples = samples[: len(samples) // group * group].reshape(-1, group).mean(axis=1)
-    collector = _Collector()
-    channel = Channel(0, collector, keep_all=keep_all)
-    quality_s: dict[int, float] = defaultdict(float)
-    previous_stop = 0
-    for start, block in _blocks(samples, fs_hz / group):
-        if start != previous_stop:
-            channel.gap()
-        previous_stop = start + block.count
-        time_ns = round((start * group + (group - 1) / 2) * 1e9 / fs_hz)
-        collector.now_us, block.spare_ns = divmod(time_ns, 1000)
-        block.first_us = collector.now_us & TICKS_MASK
-        channel.feed(block)
-        quality_s[channel.quality] += block.count * group / fs_hz
-        if progress:
-            progress(previous_stop / len(samples))
-    channel.finish()
-    times_s = np.array(collector.times_us) / 1e6
-    return Beats(times_s, np.array(collector.verdicts), dict(quality_s) or {codes.NO_CONTACT: 0})
+        starts |= False if track.breaks is None else track.breaks
+        beats = Beats(track.beats_s, starts * np.uint8(codes.FIRST), beats.notes[nearest])
+    verdicts = np.where(beats.verdicts == codes.FIRST, codes.FIRST, codes.ACCEPTED)
+    return replace(beats, verdicts=verdicts.astype(np.uint8))
 
 
-def _blocks(samples: Floats, fs_hz: float) -> Iterator[tuple[int, SampleBlock]]:
-    """The finite samples as a converter would give them, and the index of each block's first."""
-    finite = np.isfinite(samples)
-    if not finite.any():
-        return
-    offset, scale, bits = _converter(samples[finite])
-    block = SampleBlock(0, bits, round(1e9 / fs_hz))
-    size = round(_BLOCK_S * fs_hz)
-    for run in runs(finite):
-        for start in range(run.start, run.stop, size):
-            counts = np.rint((samples[start : min(start + size, run.stop)] - offset) * scale)
-            block.values = array("i", counts.clip(0, 2**bits - 1).astype("i").tobytes())
-            block.count = len(counts)
-            yield start, block
-
-
-def _converter(samples: Floats) -> tuple[float, float, int]:
-    """An offset, scale and width in bits. A converter's own counts pass as they are."""
-    low, high = np.percentile(samples, [0.1, 99.9], method="nearest")
-    margin = 16 * (high - low)  # a wild value must not use up the range
-    low, high = max(samples.min(), low - margin), min(samples.max(), high + margin)
-    if high - low < 2**24 and (samples == np.rint(samples)).all():
-        offset = 0 if low >= 0 and high < 2**16 else low
-        return offset, 1, max(8, int(high - offset).bit_length())
-    return low, (2**_FLOAT_BITS - 1) / (high - low or 1), _FLOAT_BITS
+def from_waveform(values: ArrayLike, fs_hz: float) -> Beats:
+    """Find the beats in even samples of any scale and offset. NaN marks a gap."""
+    return of_track(Track("A", waveform=np.asarray(values, float), fs_hz=fs_hz))
 
 
 def from_times(
@@ -126,22 +100,53 @@ def from_times(
 
     A time within 25 ms of the one before is a comparator's bounce, and is left out.
     """
-    times = np.asarray(times_s, dtype=float)
-    if not (np.isfinite(times).all() and (np.diff(times) > 0).all()):
-        raise PulsemeterError("beat times must increase: look for a zero or negative interval")
-    starts = np.zeros(len(times), bool) if breaks is None else np.array(breaks, dtype=bool)
-    starts[:1] = True
-    if keep_all:
-        return Beats(times, np.where(starts, codes.FIRST, codes.ACCEPTED))
-    collector = _Collector()
-    channel = Channel(0, collector)
-    steps_us = np.diff(np.rint(1e6 * (times - times[:1])), prepend=0).clip(1, _LONGEST_US)
-    times_us = steps_us.astype(np.int64).cumsum()
-    for collector.now_us, start in zip(times_us.tolist(), starts, strict=True):
-        if start:
-            channel.gap()
-        channel.edge(collector.now_us & TICKS_MASK)
-    channel.finish()
-    return Beats(
-        times[np.searchsorted(times_us, collector.times_us)], np.array(collector.verdicts)
+    track = Track("A", beats_s=np.asarray(times_s, float))
+    track.breaks = None if breaks is None else np.asarray(breaks, bool)
+    return of_track(track, keep_all=keep_all)
+
+
+def with_jitters(track: Track, progress: Progress | None = None) -> Track:
+    """Beats that were stored without their jitter take that of the waveform's pulses."""
+    if not has_beats(track) or track.waveform is None or track.fs_hz is None:
+        return track
+    if track.jitters is not None and track.jitters.any():
+        return track
+    assert track.beats_s is not None
+    found = _detect(replace(track, beats_s=None), progress)
+    if not len(found.times_s):
+        return track
+    nearest = np.searchsorted((found.times_s[1:] + found.times_s[:-1]) / 2, track.beats_s)
+    same = np.abs(found.times_s[nearest] - track.beats_s) < _SAME_PULSE_S
+    return replace(track, jitters=(found.notes[nearest] & MOST_JITTER) * same)
+
+
+def _detect(track: Track, progress: Progress | None) -> Beats:
+    if track.waveform is None:
+        return _Collector().beats()
+    collector, times_s, states = _Collector(), [0.0], [codes.NO_CONTACT]
+    for time_s in play(replace(track, start_s=0), collector, _STEP_S):
+        if time_s < np.inf:
+            times_s.append(time_s)
+            states.append(collector.channel.signal)
+        if progress and track.fs_hz:
+            progress(min(1, time_s * track.fs_hz / max(len(track.waveform), 1)))
+    beats = collector.beats()
+    return replace(
+        beats,
+        times_s=track.start_s + beats.times_s,
+        state_times_s=track.start_s + np.array(times_s),
+        states=np.array(states, np.uint8),
     )
+
+
+def _judge(track: Track) -> Beats:
+    times_s = np.asarray(track.beats_s, float)
+    if not (np.isfinite(times_s).all() and (np.diff(times_s) > 0).all()):
+        raise PulsemeterError("beat times must increase: look for a zero or negative interval")
+    # The core counts whole microseconds, each beat its own, and has no use for a pause's length.
+    steps_us = np.diff(np.rint(1e6 * (times_s - times_s[0])), prepend=0).clip(1, _LONGEST_US)
+    counted_s, collector = steps_us.cumsum() / 1e6, _Collector()
+    for _ in play(replace(track, waveform=None, beats_s=counted_s), collector, _STEP_S):
+        pass
+    beats = collector.beats()
+    return replace(beats, times_s=times_s[np.searchsorted(counted_s, beats.times_s)])

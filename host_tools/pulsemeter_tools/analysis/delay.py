@@ -8,11 +8,12 @@ import numpy as np
 from scipy import fft, signal
 from scipy.interpolate import CubicSpline
 
-from pulsemeter_tools.analysis.metrics import TOO_SHORT, Outcome, split
+from pulsemeter_tools.analysis.metrics import Outcome, split
 from pulsemeter_tools.analysis.waveforms import vertex
 from pulsemeter_tools.model.arrays import Floats
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.track import Track
+from pulsemeter_tools.model.wording import lasting, too_short
 
 BLOCK_S = 5.0
 _BAND_HZ = (0.6, 15.0)
@@ -170,10 +171,14 @@ def _without_outliers(blocks: list[_Block | str]) -> list[_Block | str]:
 
 
 def _combine(delays_ms: Floats, reasons: list[str]) -> dict[str, Outcome]:
-    spread: Outcome = float(delays_ms.std(ddof=1)) if len(delays_ms) > 1 else TOO_SHORT
+    spread: Outcome = (
+        float(delays_ms.std(ddof=1)) if len(delays_ms) > 1 else too_short("two good blocks")
+    )
     if len(delays_ms) < min(3, len(reasons) + 1) or len(delays_ms) < len(reasons) / 10:
         reason = (
-            f"too few good blocks: {max(reasons, key=reasons.count)}" if reasons else TOO_SHORT
+            f"too few good blocks: {max(reasons, key=reasons.count)}"
+            if reasons
+            else too_short(lasting(BLOCK_S))
         )
         return {"delay_ms": reason, "spread_ms": reason}
     if isinstance(spread, float) and spread > _WIDEST_SPREAD_MS:

@@ -11,11 +11,11 @@ from pulsemeter_tools.analysis.beats import Beats
 from pulsemeter_tools.analysis.desktop import hrv, spectrum
 from pulsemeter_tools.analysis.summary import VARIABILITY_KEYS, Summary, summarise
 from pulsemeter_tools.model.arrays import Floats
-from pulsemeter_tools.model.wording import explain
+from pulsemeter_tools.model.wording import explain, lasting, too_short
 
 Outcome = float | str  # a number, or the reason why there is none
 
-TOO_SHORT, TOO_GAPPY, UNDEFINED = map(explain, (codes.TOO_SHORT, codes.TOO_GAPPY, codes.UNDEFINED))
+TOO_GAPPY, UNDEFINED = explain(codes.TOO_GAPPY), explain(codes.UNDEFINED)
 HISTOGRAM_BIN_MS = 1000 / 128
 _HISTOGRAM_FEWEST = 200
 _SDANN_SEGMENT_S = 300
@@ -69,9 +69,9 @@ class Intervals:
         return spectra.welch(self.even, parts)
 
 
-def measure(beats: Beats, method: Method) -> Summary:
+def measure(beats: Beats, method: Method, keep_all: bool = False) -> Summary:
     """The summary decides what the record supports; no other method gets round it."""
-    summary = summarise(beats)
+    summary = summarise(beats, keep_all)
     found = {k: summary.withheld[k] if v is None else v for k, v in summary.metrics.items()}
     if reason := summary.withheld.get("sdnn_ms"):
         found |= dict.fromkeys(("sdann_ms", "triangular_index", *SLOW_BANDS), reason)
@@ -108,13 +108,14 @@ def _sdann(beats: Beats) -> Outcome:
     sums_ms, counts = np.bincount(segment, normal_ms), np.bincount(segment)
     half_full = sums_ms / 1000 >= _SDANN_SEGMENT_S / 2
     if half_full.sum() < _SDANN_FEWEST:
-        return TOO_SHORT if len(counts) <= _SDANN_FEWEST else TOO_GAPPY
+        needed = lasting(_SDANN_FEWEST * _SDANN_SEGMENT_S)
+        return too_short(needed) if len(counts) <= _SDANN_FEWEST else TOO_GAPPY
     return float(np.std(sums_ms[half_full] / counts[half_full], ddof=1))
 
 
 def _triangular(normal_ms: Floats) -> Outcome:
     if len(normal_ms) < _HISTOGRAM_FEWEST:
-        return TOO_SHORT
+        return too_short(f"{_HISTOGRAM_FEWEST} accepted intervals")
     bins = (normal_ms - normal_ms.min() + 1e-4) // HISTOGRAM_BIN_MS  # an edge is in the bin above
     return float(len(normal_ms) / np.unique(bins, return_counts=True)[1].max())
 
@@ -123,7 +124,7 @@ def _slow_power(
     intervals: Intervals, band_hz: tuple[float, float], shortest_s: float, segment_s: float
 ) -> Outcome:
     if np.ptp(intervals.ends_s) < shortest_s:
-        return TOO_SHORT
+        return too_short(lasting(shortest_s))
     if intervals.method.detrend:
         return "removed by detrending"
     density = intervals.density(segment_s, band_hz[1])

@@ -9,7 +9,7 @@ import numpy as np
 
 from pulsemeter.core import codes, words
 from pulsemeter_tools.analysis import series, waveforms
-from pulsemeter_tools.analysis.beats import Beats, from_times, from_waveform
+from pulsemeter_tools.analysis.beats import Beats, of_track
 from pulsemeter_tools.analysis.metrics import Intervals, Method, measure, split
 from pulsemeter_tools.analysis.summary import Summary
 from pulsemeter_tools.model.arrays import runs
@@ -123,40 +123,32 @@ class Analysis:
 def analyze(track: Track, options: AnalysisOptions = AnalysisOptions()) -> Analysis:
     """Find and judge a channel's beats, and compute all that they support."""
     beats = find_beats(track, options)
-    summary = measure(beats, options.method)
+    summary = measure(beats, options.method, options.keep_all)
     metrics, withheld = summary.metrics, summary.withheld
     if options.fft_rate:
         rate, reason = split({"fft_rate_bpm": _fft_rate(track)})
         metrics, withheld = metrics | rate, withheld | reason
-    windows = _windows(beats, options.window_s, options.method) if options.window_s else []
+    windows = _windows(beats, options.window_s, options) if options.window_s else []
     return Analysis(track, options, beats, metrics, withheld, summary.quality, windows)
 
 
 def find_beats(track: Track, options: AnalysisOptions) -> Beats:
-    sampled = track.waveform is not None and len(track.waveform) > 0
-    if sampled and (options.detector or track.beats_s is None or not len(track.beats_s)):
-        beats = _detect(track, options)
-        return replace(beats, times_s=beats.times_s + track.start_s)
-    times_s = np.empty(0) if track.beats_s is None else track.beats_s
-    if track.verdicts is None:
-        return from_times(times_s, track.breaks, keep_all=options.keep_all)
-    if not options.keep_all:
-        return Beats(times_s, track.verdicts)
-    first = track.verdicts == codes.FIRST
-    return from_times(
-        times_s, first if track.breaks is None else first | track.breaks, keep_all=True
-    )
+    if options.detector and track.waveform is not None and len(track.waveform):
+        track = replace(track, beats_s=None, breaks=None, verdicts=None, jitters=None)
+        if options.detector == "nagy":
+            track = _with_nagys_beats(track)
+    return of_track(track, keep_all=options.keep_all, progress=options.progress)
 
 
-def _detect(track: Track, options: AnalysisOptions) -> Beats:
+def _with_nagys_beats(track: Track) -> Track:
     values, fs_hz = track.waveform, track.fs_hz
     if values is None or fs_hz is None:
         raise PulsemeterError("a waveform needs its rate: give --fs")
-    if options.detector != "nagy":
-        return from_waveform(values, fs_hz, keep_all=options.keep_all, progress=options.progress)
     times_s = waveforms.nagy_beats(values, fs_hz)
     run = np.searchsorted([run.start / fs_hz for run in runs(np.isfinite(values))], times_s)
-    return from_times(times_s, np.diff(run, prepend=-1) > 0, keep_all=options.keep_all)
+    breaks = np.diff(run, prepend=-1) > 0
+    kept = values if len(times_s) else None  # or the other detector would take over
+    return replace(track, waveform=kept, beats_s=track.start_s + times_s, breaks=breaks)
 
 
 def _fft_rate(track: Track) -> float | str:
@@ -165,16 +157,13 @@ def _fft_rate(track: Track) -> float | str:
     return waveforms.ragib_rate_bpm(track.waveform, track.fs_hz)
 
 
-def _windows(beats: Beats, window_s: float, method: Method) -> list[Window]:
+def _windows(beats: Beats, window_s: float, options: AnalysisOptions) -> list[Window]:
     """An interval belongs to the window in which it ends."""
     windows = []
     end_s = float(beats.times_s[-1]) if len(beats.times_s) else 0
     check_size(seconds=end_s)
     for start_s in np.arange(0, end_s, window_s, dtype=float).tolist():
-        first, stop = np.searchsorted(beats.times_s, [start_s, start_s + window_s], "right")
-        part = slice(max(first - 1, 0), stop)
-        verdicts = beats.verdicts[part].copy()
-        verdicts[:1] = codes.FIRST
-        summary = measure(Beats(beats.times_s[part], verdicts), method)
+        part = beats.between(start_s, start_s + window_s)
+        summary = measure(part, options.method, options.keep_all)
         windows.append(Window(start_s, min(start_s + window_s, end_s), summary))
     return windows

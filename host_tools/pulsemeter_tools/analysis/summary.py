@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from pulsemeter.core import codes, words
-from pulsemeter.core.hrv import doubt
+from pulsemeter.core.recent import LONGEST_US, SHORTEST_US
 from pulsemeter.core.spectrum import FEWEST_SEGMENTS
+from pulsemeter.core.tally import FEWEST_FOR_RATE, Tally, grade
 from pulsemeter_tools.analysis.beats import Beats
 from pulsemeter_tools.analysis.desktop import hrv, spectrum
 from pulsemeter_tools.model.wording import explain
 
 RATE_KEYS = ("mean_hr_bpm", "mean_nn_ms")
 VARIABILITY_KEYS = ("rmssd_ms", "sdnn_ms", "sdsd_ms", "nn50", "pnn50_pct", "sd1_ms", "sd2_ms")
+EXCESS_KEY = "rmssd_excess_ms"
 SPECTRUM_KEYS = ("lf_ms2", "hf_ms2", "lf_hf")
 
-_FEWEST_INTERVALS = 3  # for a rate
-_RATE_COVERED_PCT = 50
 _PAUSE_MS = 5000  # a longer interval is time without contact
 _LEAST_HF_MS2 = 0.01
 _SEGMENTS_USED = 0.5
@@ -30,24 +30,49 @@ class Summary:
     quality: str
 
 
-def summarise(beats: Beats) -> Summary:
-    values = hrv.time_domain(beats.intervals_ms, beats.accepted)
-    covered_pct, trouble = _covered_pct(beats), _trouble(beats)
-    rate = _rate_doubt(beats, covered_pct, trouble)
-    variability = _variability_doubt(beats, values, covered_pct) if rate == codes.GOOD else rate
-    if variability == codes.TOO_GAPPY:
-        variability = trouble
+def summarise(beats: Beats, keep_all: bool = False) -> Summary:
+    """With `keep_all` only shortness withholds, and `quality` alone tells what else is wrong."""
+    values, tally = hrv.time_domain(beats.intervals_ms, beats.accepted), _tally(beats)
+    covered_pct = _covered_pct(beats)
+    rate, variability = _doubts(beats, tally, covered_pct)
+    quality = grade(variability, covered_pct)
+    if keep_all and tally.intervals.count >= FEWEST_FOR_RATE:
+        rate, variability = codes.GOOD, codes.GOOD if tally.has_enough() else codes.TOO_SHORT
     bands, powers = _band_powers(beats) if variability == codes.GOOD else (variability, {})
-    values |= powers
+    if quality == codes.GOOD and bands == codes.TOO_GAPPY:
+        quality = codes.FAIR
+    excess_us = tally.excess_us(variability)
+    values |= powers | {EXCESS_KEY: excess_us / 1000}
 
     doubts = dict.fromkeys(RATE_KEYS, rate) | dict.fromkeys(VARIABILITY_KEYS, variability)
+    doubts |= {EXCESS_KEY: codes.GOOD if excess_us >= 0 else ~excess_us}
     doubts |= dict.fromkeys(SPECTRUM_KEYS, bands)
     if bands == codes.GOOD and "lf_hf" not in values:
         doubts["lf_hf"] = codes.UNDEFINED
     return Summary(
         {key: values[key] if reason == codes.GOOD else None for key, reason in doubts.items()},
-        {key: explain(reason) for key, reason in doubts.items() if reason != codes.GOOD},
-        words.STATES[codes.GOOD if variability == codes.TOO_SHORT else variability],
+        {key: explain(reason, key) for key, reason in doubts.items() if reason != codes.GOOD},
+        words.STATES[quality],
+    )
+
+
+def _tally(beats: Beats) -> Tally:
+    tally = Tally()
+    intervals_us = np.rint(1000 * beats.intervals_ms * beats.accepted).astype(np.int64)
+    for interval_us, note in zip(intervals_us.tolist(), beats.notes[1:].tolist(), strict=True):
+        tally.append(interval_us, note)
+    return tally
+
+
+def _doubts(beats: Beats, tally: Tally, covered_pct: int) -> tuple[int, int]:
+    """The board's own rule, for the rate and the variability. Gaps are named by their cause."""
+    trouble = _trouble(beats)
+    if len(beats.accepted) < FEWEST_FOR_RATE:
+        reason = trouble if len(beats.states) else codes.TOO_SHORT
+        return reason, reason
+    rate, variability = tally.doubts(covered_pct)
+    return (trouble if rate == codes.TOO_GAPPY else rate), (
+        trouble if variability == codes.TOO_GAPPY else variability
     )
 
 
@@ -71,23 +96,13 @@ def _trouble(beats: Beats) -> int:
         del states[codes.NO_CONTACT]
     if states:
         return states.most_common(1)[0][0]
+    measured_us = 1000 * beats.intervals_ms[beats.verdicts[1:] != codes.FIRST]
+    if len(measured_us) and not SHORTEST_US <= np.median(measured_us) <= LONGEST_US:
+        return codes.OUT_OF_RANGE
     rejected = Counter(beats.verdicts.tolist())
     off_beat = rejected[codes.SHORT] + rejected[codes.LONG]
-    return codes.MOVEMENT if rejected[codes.MISSHAPEN] > off_beat else codes.IRREGULAR
-
-
-def _rate_doubt(beats: Beats, covered_pct: int, trouble: int) -> int:
-    if len(beats.accepted) < _FEWEST_INTERVALS:
-        return trouble if beats.quality_s else codes.TOO_SHORT
-    if covered_pct < _RATE_COVERED_PCT:
-        return trouble
-    return codes.GOOD if beats.accepted.sum() >= _FEWEST_INTERVALS else codes.TOO_SHORT
-
-
-def _variability_doubt(beats: Beats, values: dict[str, float], covered_pct: int) -> int:
-    pairs = np.count_nonzero(beats.accepted[1:] & beats.accepted[:-1])
-    rmssd_us, mean_us = (round(1000 * values.get(key, 0)) for key in ("rmssd_ms", "mean_nn_ms"))
-    return doubt(int(pairs), covered_pct, rmssd_us, mean_us)
+    others = len(measured_us) - rejected[codes.ACCEPTED] - off_beat
+    return codes.IRREGULAR if off_beat > others else codes.TOO_GAPPY
 
 
 def _band_powers(beats: Beats) -> tuple[int, dict[str, float]]:

@@ -7,11 +7,12 @@ import numpy as np
 
 from pulsemeter_tools.analysis import series, spectra
 from pulsemeter_tools.analysis.desktop import spectrum
-from pulsemeter_tools.analysis.metrics import TOO_GAPPY, TOO_SHORT, UNDEFINED, Outcome, split
+from pulsemeter_tools.analysis.metrics import TOO_GAPPY, UNDEFINED, Outcome, split
 from pulsemeter_tools.analysis.result import Analysis
 from pulsemeter_tools.analysis.waveforms import vertex
 from pulsemeter_tools.model.arrays import Floats
 from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.wording import lasting, too_short
 
 _SHORTEST_S = 60
 _LONGEST_LAG_S = 15
@@ -47,7 +48,8 @@ def sync(a: Analysis, b: Analysis, *, offset_s: float = 0.0) -> Sync:
     both = held[0].covered & held[1].covered
     shared_s = float(both.sum() / spectrum.RATE_HZ)
     if shared_s < _SHORTEST_S:
-        return _nothing(shared_s, TOO_SHORT if end_s - start_s < _SHORTEST_S else TOO_GAPPY)
+        short = too_short(f"{lasting(_SHORTEST_S)} of both")
+        return _nothing(shared_s, short if end_s - start_s < _SHORTEST_S else TOO_GAPPY)
     first, second = (replace(one, values=60_000 / one.values, covered=both) for one in held)
     correlated = series.correlation(first, second, _LONGEST_LAG_S)
     if correlated is None:
@@ -72,8 +74,10 @@ def _correlation(lags_s: Floats, values: Floats) -> _Found:
 def _coherence(a: series.Even, b: series.Even) -> _Found:
     parts = spectra.segments(a, _SEGMENT_S, overlap=0.5)
     if len(parts) < _FEWEST_SEGMENTS:
-        long_enough = len(a.values) / a.rate_hz >= _SEGMENT_S * (_FEWEST_SEGMENTS + 1) / 2
-        return dict.fromkeys(_COHERENCE_KEYS, TOO_GAPPY if long_enough else TOO_SHORT), {}
+        needed_s = _SEGMENT_S * (_FEWEST_SEGMENTS + 1) / 2
+        long_enough = len(a.values) / a.rate_hz >= needed_s
+        reason = TOO_GAPPY if long_enough else too_short(lasting(needed_s))
+        return dict.fromkeys(_COHERENCE_KEYS, reason), {}
     hz = spectra.frequencies(a, parts)
     shown = (hz > 0) & (hz <= _HIGHEST_HZ)
     x, y = (np.array([*spectra.transforms(one, parts)])[:, shown] for one in (a, b))

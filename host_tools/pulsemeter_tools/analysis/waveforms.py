@@ -4,8 +4,9 @@ import numpy as np
 from scipy import signal
 from scipy.ndimage import maximum_filter1d
 
-from pulsemeter_tools.analysis.metrics import TOO_GAPPY, TOO_SHORT, Outcome
+from pulsemeter_tools.analysis.metrics import TOO_GAPPY, Outcome
 from pulsemeter_tools.model.arrays import Floats, runs
+from pulsemeter_tools.model.wording import lasting, too_short
 
 _NAGY_BAND_HZ = (0.5, 8.0)  # stands in for the paper's analog filter
 _NAGY_WINDOW_S = 2.5  # holds an upstroke even at 30 BPM
@@ -57,7 +58,8 @@ def ragib_rate_bpm(values: Floats, fs_hz: float) -> Outcome:
         for block in np.array_split(values[run], max(1, int(length_s // _RAGIB_BLOCK_S)))
     ]
     if not blocks:
-        return TOO_SHORT if len(values) < _RAGIB_SHORTEST_S * fs_hz else TOO_GAPPY
+        short = too_short(lasting(_RAGIB_SHORTEST_S))
+        return short if len(values) < _RAGIB_SHORTEST_S * fs_hz else TOO_GAPPY
     lines_hz = [line for block in blocks if (line := _highest_line_hz(block, fs_hz))]
     return 60 * float(np.median(lines_hz)) if 2 * len(lines_hz) > len(blocks) else "no clear pulse"
 

@@ -9,18 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
+from pulsemeter_tools.analysis.beats import with_jitters
 from pulsemeter_tools.analysis.pipeline import Pipeline
+from pulsemeter_tools.analysis.playback import play
 from pulsemeter_tools.formats import files
 from pulsemeter_tools.formats.files import recording, stream_capture
-from pulsemeter_tools.model.arrays import runs
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.model.events import Event, Gap, Info, Samples
+from pulsemeter_tools.model.events import Event, Info, Samples
 from pulsemeter_tools.model.track import ReadOptions, Track
 
 _STEP_S = 0.05
 _LONGEST_WAIT_S = 3.0  # the rest of a hole is skipped
-_BITS = 20
-_MISSING = "data is missing from the file"
 
 
 class Replay:
@@ -96,38 +95,5 @@ def _in_steps(event: Event) -> list[Event]:
 
 def _measured(track: Track) -> Iterator[Event]:
     pipeline = Pipeline(track.channel)
-    play = _play_beats if track.waveform is None else _play_waveform
-    for _ in play(track, pipeline):
+    for _ in play(with_jitters(track), pipeline, _STEP_S):
         yield from pipeline.take()
-    pipeline.gap(0, "the end")  # makes the gate judge the beats that still wait
-    yield from (event for event in pipeline.take() if not isinstance(event, Gap))
-
-
-def _play_waveform(track: Track, pipeline: Pipeline) -> Iterator[None]:
-    assert track.waveform is not None
-    assert track.fs_hz
-    waveform, fs_hz = track.waveform, track.fs_hz
-    known = np.isfinite(waveform)
-    low = waveform.min(where=known, initial=np.inf)
-    span = waveform.max(where=known, initial=-np.inf) - low or 1
-    size = max(1, round(_STEP_S * fs_hz))
-    for run in runs(known):
-        pipeline.advance(track.start_s + run.start / fs_hz)
-        for first in range(run.start, run.stop, size):
-            # In the middle half of the range, where the core does not take a peak for clipping.
-            share = (waveform[first : min(first + size, run.stop)] - low) / span
-            values = ((share + 0.5) * 2 ** (_BITS - 1)).astype(np.int32)
-            pipeline.samples(track.start_s + first / fs_hz, fs_hz, _BITS, values)
-            yield
-        if run.stop < len(waveform):
-            pipeline.gap(track.start_s + run.stop / fs_hz, _MISSING)
-            yield
-
-
-def _play_beats(track: Track, pipeline: Pipeline) -> Iterator[None]:
-    assert track.beats_s is not None
-    for index, time_s in enumerate(track.beats_s.tolist()):
-        if index and track.breaks is not None and track.breaks[index]:
-            pipeline.gap(float(track.beats_s[index - 1]), _MISSING)
-        pipeline.edge(time_s)
-        yield

@@ -34,6 +34,7 @@ class Beat:
     time_s: float
     interval_ms: float | None  # None for the first beat of a run
     verdict: str
+    jitter_ms: float | None = None  # how far noise may have moved it, where its shape is known
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Marker
 
 CHANNELS = ascii_uppercase
-MIN_FS_HZ = 25
+MIN_FS_HZ = 20
 MAX_BYTES = 8 * 2**30
 MAX_SAMPLES = 400_000_000  # a channel: nine days at 500 Hz
 MAX_DAYS = 31
@@ -51,6 +51,12 @@ class Track:
     verdicts: NDArray[np.uint8] | None = None  # for each beat, if a board has judged them
     markers: list[Marker] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    jitters: NDArray[np.uint8] | None = None  # for each beat, as `core.noise` counts; 0 if unknown
+
+
+def is_fast_enough(fs_hz: float) -> bool:
+    """A sensor's own clock may run a few per cent slow."""
+    return 0.97 * MIN_FS_HZ <= fs_hz < np.inf
 
 
 def check_size(samples: float = 0, seconds: float = 0, size_bytes: int = 0) -> None:

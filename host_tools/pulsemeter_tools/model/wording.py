@@ -1,8 +1,11 @@
 """Phrases that the terminal, the window, the report and JSON share."""
 
+import math
 from collections.abc import Sequence
 
-from pulsemeter.core import words
+from pulsemeter.core import codes, words
+
+_SPECTRUM_KEYS = ("lf_ms2", "hf_ms2", "lf_hf")
 
 
 def word(names: Sequence[str], code: int) -> str:
@@ -10,12 +13,27 @@ def word(names: Sequence[str], code: int) -> str:
 
 
 def advised(state: str, advice: str) -> str:
-    return state if state == "good" else f"{state}: {advice}"
+    title = words.title(words.STATES.index(state)) if state in words.STATES else state
+    return state if state == "good" else f"{title}: {advice}"
 
 
-def explain(code: int) -> str:
-    """A state of quality, or the reason why a metric is withheld, with what to do about it."""
+def explain(code: int, key: str = "") -> str:
+    """A state of quality, or the reason why that metric is withheld, with what to do about it."""
+    if code == codes.TOO_SHORT and key in _SPECTRUM_KEYS:
+        return words.SPECTRUM_TOO_SHORT
+    if code == codes.TOO_SHORT and key == "mean_hr_bpm":
+        return too_short("4 beats")
     return advised(word(words.STATES, code), word(words.ADVICE, code))
+
+
+def too_short(needed: str) -> str:
+    return advised(words.STATES[codes.TOO_SHORT], f"it takes {needed}")
+
+
+def lasting(seconds: float) -> str:
+    """A length of time, rounded up to a plain unit."""
+    unit, size_s = ("h", 3600) if seconds >= 7200 else ("min", 60) if seconds >= 60 else ("s", 1)
+    return f"{math.ceil(seconds / size_s)} {unit}"
 
 
 def without_advice(reason: str) -> str:

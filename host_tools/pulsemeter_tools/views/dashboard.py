@@ -20,7 +20,11 @@ _TRACE_COLUMNS = 72
 # Rows of the panel: each metric's key, and how to write it.
 ROWS = (
     {"rate_bpm": "{:.0f} bpm"},
-    {"rmssd_ms": "RMSSD {:.1f} ms", "pnn50_pct": "pNN50 {:.1f} %"},
+    {
+        "rmssd_ms": "RMSSD {:.1f} ms",
+        "rmssd_excess_ms": "({:.1f} may be noise)",
+        "pnn50_pct": "pNN50 {:.1f} %",
+    },
     {"sdnn_ms": "SDNN {:.1f} ms", "sd1_ms": "SD1 {:.1f} ms", "sd2_ms": "SD2 {:.1f} ms"},
     {"lf_ms2": "LF {:.0f} ms²", "hf_ms2": "HF {:.0f} ms²", "lf_hf": "LF/HF {:.2f}"},
 )
@@ -30,12 +34,12 @@ _ROW_NAMES = ("rate", "RMSSD, pNN50", "SDNN, SD1, SD2", "LF, HF")
 def row(reading: Reading, index: int) -> Text:
     """The row's numbers, or the reason why there are none."""
     formats, metrics = ROWS[index], reading.metrics
-    shown = [
-        form.format(metrics[key]) for key, form in formats.items() if metrics[key] is not None
-    ]
-    if shown:
-        return Text("   ".join(shown), style="bold" if index < 2 else "")
-    return Text(f"no {_ROW_NAMES[index]} ({reading.withheld[next(iter(formats))]})", style="dim")
+    first = next(iter(formats))
+    if metrics.get(first) is None:  # older firmware and recordings lack some metrics
+        reason = reading.withheld.get(first, "not measured")
+        return Text(f"no {_ROW_NAMES[index]} ({reason})", style="dim")
+    shown = [form.format(metrics[k]) for k, form in formats.items() if metrics.get(k) is not None]
+    return Text("   ".join(shown), style="bold" if index < 2 else "")
 
 
 def describe_losses(counts: dict[str, int]) -> str:

@@ -14,6 +14,7 @@ LABELS = {
     "fft_rate_bpm": ("Rate by FFT", "BPM"),
     "mean_nn_ms": ("Mean interval", "ms"),
     "rmssd_ms": ("RMSSD", "ms"),
+    "rmssd_excess_ms": ("  of it, noise", "ms"),
     "sdnn_ms": ("SDNN", "ms"),
     "sdsd_ms": ("SDSD", "ms"),
     "sdann_ms": ("SDANN", "ms"),
@@ -39,12 +40,18 @@ def figure(key: str, value: float) -> str:
 def rows(metrics: dict[str, float | None], withheld: dict[str, str]) -> list[tuple[str, str, str]]:
     """Each metric's name, its figure, and its unit or the reason why it has no figure."""
     return [
-        (name, "-", f"withheld: {without_advice(withheld[key])}")
+        (name, "-", f"withheld: {_brief(withheld[key])}")
         if (value := metrics[key]) is None
         else (name, figure(key, value), unit)
         for key, (name, unit) in LABELS.items()
         if key in metrics
     ]
+
+
+def _brief(reason: str) -> str:
+    """The quality's line has the advice for all other reasons."""
+    state = without_advice(reason)
+    return reason.replace(":", ",") if state == "too short" else state
 
 
 def window_rows(analysis: "Analysis") -> Iterator[list[str]]:

@@ -12,6 +12,8 @@ from tests.support.pulses import (
     breathing,
     counts,
     hum,
+    pulse_counts,
+    resting_ms,
     rmssd_ms,
     times_of,
     wave,
@@ -138,6 +140,22 @@ def test_a_small_pulse_is_found_or_its_interval_rejected(small, fs_hz, interval_
     beats_s, seconds = times_of([interval_ms] * 40), interval_ms // 25 + 1
     values = counts(200 * wave(beats_s, seconds, fs_hz, heights=[1] * 20 + [small] + [1] * 20))
     assert Bench().samples(values, fs_hz).rmssd_ms < 3
+
+
+@pytest.mark.parametrize("height", [0.3, 0.5, 0.8])
+@pytest.mark.parametrize(
+    ("mean_ms", "share"), [(1100, 0.5), (850, 0.6), (850, 0.85), (850, 1), (680, 0.75), (550, 1)]
+)
+@pytest.mark.parametrize("fs_hz", [30, 100])
+def test_each_second_pulse_small_never_halves_the_rate(height, mean_ms, share, fs_hz):
+    beats_s = times_of(resting_ms(70, mean_ms))
+    true_ms = rmssd_ms(beats_s)
+    beats_s[1::2] = (beats_s[:-1] + share * np.diff(beats_s))[::2]
+    values = pulse_counts(beats_s, fs_hz, [1, height] * 35 + [1])
+    bench = Bench().samples(values, fs_hz)
+    assert all(bpm == pytest.approx(60_000 / mean_ms, rel=0.15) for bpm in bench.rates.values())
+    assert bench.rmssd_ms in (None, pytest.approx(true_ms, rel=0.15))
+    assert bench.rates or bench.channel.quality == codes.IRREGULAR
 
 
 @pytest.mark.parametrize("hum_hz", [50, 60])

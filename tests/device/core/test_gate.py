@@ -4,7 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulsemeter.core import codes
-from tests.support.pulses import Bench, breathing, counts, rmssd_ms, times_of, wave
+from pulsemeter_tools.analysis.desktop import gate
+from tests.support.pulses import (
+    Bench,
+    breathing,
+    counts,
+    deep_ms,
+    resting_ms,
+    rmssd_ms,
+    times_of,
+    wave,
+)
 
 A, S, L = codes.ACCEPTED, codes.SHORT, codes.LONG
 
@@ -40,6 +50,78 @@ def test_deep_breathing_is_kept(mean_ms, beats_a_breath, fs_hz):
         bench.edges(beats_s)
     assert set(bench.finish().verdicts[5:]) == {A}
     assert bench.rmssd_ms == pytest.approx(rmssd_ms(beats_s), rel=0.04)
+
+
+@pytest.mark.parametrize("beats_a_breath", [5, 6.5, 8, 10, 12, 16])
+@pytest.mark.parametrize("swing", [0.1, 0.2])
+def test_no_beat_of_uneven_deep_breaths_is_lost_nor_called_irregular(beats_a_breath, swing):
+    for seed, mean_ms in enumerate([700, 850, 1100] * 3):
+        bench = Bench().edges(times_of(deep_ms(100, mean_ms, swing, beats_a_breath, seed)))
+        assert set(bench.verdicts[9:]) == {A}
+        assert {quality for _, quality, _ in bench.readings[20:]} == {codes.GOOD}
+        assert bench.rmssd_ms
+
+
+def with_early(intervals_ms, every, in_a_row, share, pause):
+    spoilt_ms = intervals_ms.copy()
+    for first in range(5, len(spoilt_ms) - in_a_row, every):
+        spoilt_ms[first : first + in_a_row] *= share
+        spoilt_ms[first + in_a_row] *= pause
+    return spoilt_ms
+
+
+@pytest.mark.parametrize(("every", "in_a_row"), [(20, 1), (9, 1), (20, 2), (23, 3)])
+@pytest.mark.parametrize(("share", "pause"), [(0.82, 1.08), (0.82, 1.18), (0.6, 1.4), (0.7, 1)])
+def test_early_beats_leave_the_hearts_own_rmssd(every, in_a_row, share, pause):
+    for seed in range(8):
+        own_ms = resting_ms(140, 650 + 60 * seed, seed)
+        beats_s = times_of(with_early(own_ms, every, in_a_row, share, pause))
+        bench = Bench(window_s=180).edges(beats_s).finish()
+        assert bench.rmssd_ms == pytest.approx(rmssd_ms(times_of(own_ms)), rel=0.15), seed
+
+
+@pytest.mark.parametrize(("every", "in_a_row"), [(2, 1), (3, 1), (4, 1), (6, 2)])
+@pytest.mark.parametrize("share", [0.6, 0.82])
+def test_early_beats_too_frequent_to_drop_give_no_raised_rmssd(every, in_a_row, share):
+    for seed in range(6):
+        own_ms = resting_ms(120, 700 + 70 * seed, seed)
+        bench = Bench().edges(times_of(with_early(own_ms, every, in_a_row, share, 2 - share)))
+        assert not {time_s for time_s in bench.rmssds_ms if time_s > 20}, seed
+        assert bench.channel.quality in (codes.IRREGULAR, codes.TOO_GAPPY)
+
+
+@pytest.mark.parametrize(
+    ("swing", "share", "verdict"),
+    [(0.005, 0.95, A), (0.005, 0.91, S), (0.12, 0.91, A), (0.12, 0.7, S)],
+)
+def test_the_line_lies_by_this_hearts_own_steps(swing, share, verdict):
+    for seed in range(10):
+        intervals_ms = (
+            deep_ms(60, 900, swing, 4.5, seed) if swing > 0.1 else resting_ms(60, 900, seed, swing)
+        )
+        trough = 40 + intervals_ms[40:45].argmin()
+        intervals_ms[trough] *= share
+        assert Bench().edges(times_of(intervals_ms)).verdicts[trough + 1] == verdict, seed
+
+
+@pytest.mark.parametrize(
+    ("slowing_ms", "verdict"),
+    [([1300, 1150, 1000, 880], A), ([1300, 800], L), ([1600, 1400, 1100], L), ([1600, 1600], L)],
+)
+def test_a_sudden_slowing_is_kept_if_it_eases_off_and_is_not_a_missed_beat(slowing_ms, verdict):
+    bench = Bench().edges(times_of([795, 805] * 10 + slowing_ms + [800] * 9))
+    assert bench.verdicts[21] == verdict
+
+
+@given(st.integers(0, 10**6), st.integers(500, 1100), st.sampled_from([0.01, 0.03, 0.08]))
+def test_the_desktop_gate_agrees(seed, mean_ms, swing):
+    random, intervals_ms = np.random.default_rng(seed), resting_ms(150, mean_ms, seed, swing)
+    intervals_ms[random.integers(150, size=12)] *= random.uniform(0.5, 1.7, 12)
+    intervals_ms = np.rint(intervals_ms)
+    found = np.array(Bench().edges(times_of(intervals_ms)).finish().verdicts[1:]) == A
+    assert not found.all()
+    # An interval right on a line may round either way, and takes its neighbours with it.
+    assert np.sum(found != gate.accepted(intervals_ms)) <= 3
 
 
 def test_a_sudden_change_of_rate_costs_a_few_beats():

@@ -42,7 +42,7 @@ def output_of(*command, **options):
 def expected():
     output = output_of(sys.executable, WORKLOAD)
     assert all(int(line.split()[0]) > 10 for line in output.splitlines())
-    assert "-" not in output.splitlines()[-1]  # the edges give every metric
+    assert "-" not in output.splitlines()[-1].rpartition(",")[0]  # all metrics but the noise
     return output
 
 

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 from pulsemeter.core import codes
-from pulsemeter_tools.analysis.beats import Beats
+from pulsemeter_tools.analysis.beats import from_times
 from pulsemeter_tools.analysis.summary import summarise
 from tests.support import CORPUS, needs_corpus
 from tests.support.pulses import Bench, beats_of, times_of
+
+BANDS = slice(codes.LF_MS2, codes.LF_HF + 1)
 
 
 def swinging(bpm, seconds, lf_ms=40, hf_ms=0, hf_hz=0.25):
@@ -18,8 +20,8 @@ def swinging(bpm, seconds, lf_ms=40, hf_ms=0, hf_hz=0.25):
 
 def assert_agrees(beats_s):
     bench = Bench().edges(beats_s).finish()
-    lf, hf, ratio = bench.read()[codes.LF_MS2 :]
-    metrics = summarise(Beats(bench.times_s, bench.verdicts)).metrics
+    lf, hf, ratio = bench.read()[BANDS]
+    metrics = summarise(from_times(beats_s)).metrics
     expected = [metrics[key] for key in ("lf_ms2", "hf_ms2", "lf_hf")]
     assert [lf / 100, hf / 100, ratio / 1000] == pytest.approx(expected, rel=0.05)
 
@@ -50,7 +52,7 @@ def test_so_are_those_of_real_people(name):
 @pytest.mark.parametrize("bpm", [50, 70, 150])
 @pytest.mark.parametrize("seconds", [30, 120, 300, 500])
 def test_the_bands_take_four_minutes(bpm, seconds):
-    lf, hf, ratio = Bench().edges(swinging(bpm, seconds)).read()[codes.LF_MS2 :]
+    lf, hf, ratio = Bench().edges(swinging(bpm, seconds)).read()[BANDS]
     if seconds < 240:
         assert lf == hf == ratio == ~codes.TOO_SHORT
     else:
@@ -60,8 +62,7 @@ def test_the_bands_take_four_minutes(bpm, seconds):
 
 def test_a_long_gap_withholds_them_until_it_has_passed():
     beats_s = swinging(70, 600)
-    beats_s = beats_s[(beats_s < 140) | (beats_s > 180)]
-    bench = Bench().edges(beats_s[beats_s < 320])
+    bench = Bench().edges(beats_s[beats_s < 320], stalled=range(163, 210))
     assert bench.read()[codes.LF_MS2] == ~codes.TOO_GAPPY
     assert bench.edges(beats_s[beats_s >= 320]).read()[codes.LF_MS2] == pytest.approx(
         8e4, rel=0.03
@@ -70,4 +71,4 @@ def test_a_long_gap_withholds_them_until_it_has_passed():
 
 def test_a_metronome_has_no_ratio():
     reading = Bench().edges(times_of([800] * 375)).read()
-    assert reading[codes.LF_MS2 :] == [0, 0, ~codes.UNDEFINED]
+    assert reading[BANDS] == [0, 0, ~codes.UNDEFINED]

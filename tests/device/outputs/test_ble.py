@@ -1,6 +1,7 @@
+import numpy as np
 import pytest
 
-from pulsemeter.core import losses
+from pulsemeter.core import codes, losses
 from pulsemeter_tools.model.events import Beat
 from tests.support.bench import edges, events, listen
 from tests.support.stand_alone import meter_of, person, stand_alone, stop, with_output
@@ -55,16 +56,28 @@ def test_another_decoder_reads_the_rate_the_contact_and_only_accepted_intervals(
     packets = decoded(phone.received)
     accepted_ms = [beat.interval_ms for beat in beats if beat.verdict == "accepted"]
     assert 40 < len(accepted_ms) <= 48
-    assert [rr for packet in packets for rr in packet.get("rr", ())] == pytest.approx(
-        accepted_ms, abs=0.51
-    )
+    sent_ms = [rr for packet in packets for rr in packet.get("rr", ())]
+    assert len(accepted_ms) - len(sent_ms) in range(7, 11)  # until there is an RMSSD
+    assert sent_ms == pytest.approx(accepted_ms[-len(sent_ms) :], abs=0.51)
     assert (packets[15]["hr"], packets[15]["contact"]) == (pytest.approx(75, abs=1), True)
     assert packets[-1] == {"hr": 0, "contact": False}
+
+
+def test_an_irregular_rhythm_gives_apps_the_rate_and_no_intervals():
+    intervals_ms = np.random.default_rng(0).uniform(650, 950, 80)
+    with stand_alone(edges(intervals_ms), changes=BLE) as simulation:
+        phone = connected(simulation)
+        listen(simulation, b"", 60)
+    packets = decoded(phone.received)
+    assert not any(packet.get("rr") for packet in packets)
+    assert packets[-1]["hr"] == pytest.approx(75, abs=6)
 
 
 def test_a_burst_of_beats_is_split_to_fit_the_smallest_packet():
     with stand_alone(changes=BLE) as simulation:
         phone, meter = connected(simulation), meter_of(simulation)
+        meter.channels[0].read = lambda reading: None
+        meter.readings[0][codes.RMSSD_MS] = 1000
         for interval_ms in range(500, 520):
             meter.on_beat(meter.channels[0], 0, 1000 * interval_ms, 0)
         simulation.run(1)

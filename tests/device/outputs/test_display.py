@@ -46,7 +46,7 @@ def test_from_power_on_it_advises_and_then_shows_the_numbers(controller, button)
         advice = wrap(words.ADVICE[codes.NO_CONTACT])
         assert screen(simulation)[:5] == ["A no contact", "-- BPM", "", *advice]
         simulation.play()
-        assert "measure for longer" in screens(simulation, 12)
+        assert "it takes 10 beats, or" in screens(simulation, 12)
         simulation.run(40)
         top, rate, _, rmssd, pnn50 = screen(simulation)[:5]
         assert (top, rmssd, pnn50) == ("A good", "RMSSD  64.0 ms", "pNN50 100.0 %")

@@ -26,8 +26,8 @@ def test_the_numbers_are_right(lines):
 
 
 def test_a_missing_number_comes_with_its_reason(lines):
-    assert any("no HRV, too short: measure for longer" in line for line in lines)
-    assert any("no LF and HF, too short" in line for line in lines)
+    assert any("no HRV, too short: it takes 10 beats" in line for line in lines)
+    assert any("no LF and HF, too short: it takes 4 min" in line for line in lines)
 
 
 def test_an_idle_channel_says_so_but_seldom(lines):

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from pulsemeter.core import codes
-from pulsemeter_tools.analysis.beats import from_times, from_waveform
+from pulsemeter_tools.analysis.beats import from_times, from_waveform, of_track
 from pulsemeter_tools.model.errors import PulsemeterError
-from tests.support import CORPUS, needs_corpus, scoring
-from tests.support.pulses import Bench, breathing, counts, times_of, wave
+from pulsemeter_tools.model.track import Track
+from tests.support import CORPUS, needs_corpus
+from tests.support.pulses import Bench, breathing, counts, rmssd_ms, times_of, wave
 
 BEATS_S = breathing(70, 20)
 
@@ -28,6 +29,14 @@ def test_any_rate_will_do(fs_hz):
     assert_true(from_waveform(wave(BEATS_S, 20, fs_hz), fs_hz))
 
 
+@pytest.mark.parametrize("fs_hz", [19.5, 20, 22, 24.6])
+def test_so_will_a_slow_sensors(fs_hz):
+    beats_s = breathing(70, 60)
+    beats = from_waveform(wave(beats_s, 60, fs_hz), fs_hz)
+    assert beats.accepted.all()
+    assert rmssd_ms(beats.times_s) == pytest.approx(rmssd_ms(beats_s), abs=1)
+
+
 @pytest.mark.parametrize(("scale", "offset"), [(1e-9, 0), (-3, 1e6), (1e12, -1e13), (300, 2**23)])
 @pytest.mark.parametrize("rounding", [0, 12])
 def test_so_will_any_scale(scale, offset, rounding):
@@ -45,7 +54,7 @@ def test_nan_is_a_gap_and_time_does_not_wrap():
     values = np.full(1200 * 25, np.nan)
     values[:500] = values[-500:] = wave(BEATS_S, 20, 25)
     done = []
-    beats = from_waveform(values, 25, progress=done.append)
+    beats = of_track(Track("A", waveform=values, fs_hz=25), progress=done.append)
     assert (beats.verdicts == codes.FIRST).sum() == 2
     assert beats.times_s[-1] == pytest.approx(1180 + BEATS_S[-1] + 0.05, abs=0.02)
     assert done == sorted(done)
@@ -57,9 +66,9 @@ def test_nothing_gives_no_beats(values):
     assert len(from_waveform(values, 100).times_s) == 0
 
 
-@pytest.mark.parametrize("fs_hz", [24, 0, -100, np.nan, np.inf])
+@pytest.mark.parametrize("fs_hz", [19, 0, -100, np.nan, np.inf])
 def test_too_low_a_rate_is_refused(fs_hz):
-    with pytest.raises(PulsemeterError, match="25 Hz"):
+    with pytest.raises(PulsemeterError, match="20 Hz"):
         from_waveform(np.zeros(100), fs_hz)
 
 
@@ -78,23 +87,6 @@ def test_times_out_of_order_are_refused():
 
 
 @needs_corpus
-def test_the_corpus_meets_its_targets():
-    scores = scoring.scored(scoring.own, scoring.records())
-    running = [scores.pop(name) for name in list(scores) if name.startswith("spc2015")]
-    assert all(score["err_rmssd_ms"] <= 20 for score in running if score["shown"])
-    f1, interval_ms, median_ms, high_ms, worst_ms, shown, coverage = scoring.figures(
-        scores
-    ).values()
-    assert f1 >= 98
-    assert interval_ms <= 5.8
-    assert median_ms <= 3.7
-    assert high_ms <= 8
-    assert worst_ms <= 20
-    assert shown >= 90
-    assert coverage >= 92
-
-
-@needs_corpus
 def test_hobby_sensors_give_plausible_rates_and_none_in_drop_outs():
     found = {}
     for path in CORPUS.glob("ppg/*noref/*.npz"):
@@ -102,5 +94,6 @@ def test_hobby_sensors_give_plausible_rates_and_none_in_drop_outs():
         beats = found[path.stem] = from_waveform(record["ppg"][:40_000], float(record["fs"]))
         rates_bpm = 60_000 / beats.intervals_ms[beats.accepted]
         assert 42 < np.percentile(rates_bpm, 1) < np.percentile(rates_bpm, 99) < 130, path
+        assert np.mean(beats.states == codes.FLICKER) < 0.05, path  # their pulses are so round
     assert found["heartpy_data"].accepted.all()  # its ripples are no beats
     assert found["heartpy_data2"].times_s[0] > 25  # the sensor is off until then

@@ -29,7 +29,7 @@ def test_ten_intervals_give_the_time_domain():
     assert summary.metrics["rmssd_ms"] == pytest.approx(np.sqrt(2 * 10_200 / 9))
     assert summary.metrics["nn50"] == 2  # exactly 50 ms does not count
     assert summary.metrics["mean_hr_bpm"] == pytest.approx(60_000 / 816)
-    assert set(summary.withheld) == set(SPECTRUM_KEYS)
+    assert set(summary.withheld) == {*SPECTRUM_KEYS, "rmssd_excess_ms"}
     assert summary.quality == "good"
 
 
@@ -53,8 +53,9 @@ def test_the_bands_take_four_minutes(seconds, mean_ms):
 
 def test_gaps_withhold_the_bands_alone():
     summary = summarise(from_times(np.delete(breathing(70, 400), np.s_[5::10])))
-    assert summary.withheld.keys() == set(SPECTRUM_KEYS)
+    assert summary.withheld.keys() == {*SPECTRUM_KEYS, "rmssd_excess_ms"}
     assert summary.withheld["hf_ms2"].startswith("too gappy")
+    assert summary.quality == "fair"
 
 
 def test_a_metronome_has_no_ratio():

@@ -23,7 +23,7 @@ def test_shows_numbers_and_the_reason_for_those_withheld():
         Beat("B", 2, 1600, "long"),
         Losses(2, {"samples": 0, "stalled_edges": 3}),
     )
-    for piece in ("1:05", "B  good", "72 bpm", "RMSSD 41.3 ms", "no LF, HF (too short: measure"):
+    for piece in ("1:05", "B  good", "72 bpm", "RMSSD 41.3 ms", "(too short: it takes 4 min)"):
         assert piece in text
     assert "1 intervals accepted, 1 rejected" in text
     assert "losses: stalled edges 3\n" in text

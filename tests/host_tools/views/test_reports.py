@@ -40,7 +40,7 @@ def test_it_holds_the_numbers_the_plots_and_what_was_rejected(written):
     found, path = written
     page = Page(path.read_text(encoding="utf-8"))
     assert page.texts[page.texts.index("RMSSD") + 1] == f"{found.metrics['rmssd_ms']:.1f}"
-    assert {"withheld: too short", "A missed beat, or a pause.", "By window"} <= set(page.texts)
+    assert {"withheld: too short, it takes 18 h", "long", "By window"} <= set(page.texts)
     assert [link[:14] for link in page.links] == ["data:image/png"] * 4
 
 

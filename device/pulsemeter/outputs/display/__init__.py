@@ -48,7 +48,10 @@ def numbers(reading: "array[int]") -> "tuple[int, list[str]]":
     lines = ["\1" + rate, "\2" + rate]
     if why >= 0:
         return why, (lines + wrap(words.ADVICE[why]) + [""])[:4]
-    lines.append("RMSSD %5s ms" % number(reading, codes.RMSSD_MS))
+    line, excess = "RMSSD %5s ms" % number(reading, codes.RMSSD_MS), reading[codes.RMSSD_EXCESS_MS]
+    if excess >= 0:
+        line += " (-%s)" % number(reading, codes.RMSSD_EXCESS_MS, int(excess < 9950))
+    lines.append(line)
     return why, lines + ["pNN50 %5s %%" % number(reading, codes.PNN50_PCT)]
 
 
@@ -123,7 +126,7 @@ class Display(Output):
 
     def _compose(self) -> list[str]:
         why, lines = numbers(self._meter.readings[self._index])
-        state = words.STATES[why if why >= 0 else self._quality]
+        state = words.title(why if why >= 0 else self._quality)
         return [self._top("%c %s" % (65 + self._index, state))] + lines
 
     def _top(self, title: str) -> str:

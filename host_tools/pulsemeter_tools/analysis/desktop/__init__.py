@@ -1,1 +1,1 @@
-"""The core's filters, HRV and spectrum again, independently and in floating point."""
+"""The core's filters, three tests, HRV and spectrum again, independently and in floats."""

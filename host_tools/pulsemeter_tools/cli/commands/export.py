@@ -36,7 +36,7 @@ def export(
     **flags: Any,
 ) -> None:
     """Write a recording as Kubios text, CSV or EDF+."""
-    from pulsemeter_tools.views import exports
+    from pulsemeter_tools.views import exports, labels
 
     if output is None:
         if format is None:
@@ -46,3 +46,9 @@ def export(
     _files.protect(file, [output, *exports.paths_for(output, [one.track for one in analyses])])
     for path in exports.export(analyses, output, format=format, force=force):
         print(terminal.printable(str(path)))
+    for analysis in analyses:
+        if analysis.quality not in ("good", "fair") and analysis.beats.accepted.any():
+            terminal.warn(
+                f"channel {analysis.track.channel} does not support HRV, whatever another program "
+                f"makes of it ({labels.quality(analysis.quality)})"
+            )

@@ -4,7 +4,6 @@ A format is a module with `matches(head, options)` and `read(path, options)`. It
 warnings leave out the file's name, which the caller knows.
 """
 
-import math
 import shutil
 import tempfile
 from os import PathLike
@@ -27,7 +26,7 @@ from pulsemeter_tools.formats.files import (
     stream_capture,
 )
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.model.track import MIN_FS_HZ, ReadOptions, Track, check_size
+from pulsemeter_tools.model.track import MIN_FS_HZ, ReadOptions, Track, check_size, is_fast_enough
 from pulsemeter_tools.views import terminal
 
 __all__ = ["ReadOptions", "Track", "read"]
@@ -124,7 +123,7 @@ def _check(track: Track) -> None:
 
 
 def _check_rate(fs_hz: float) -> None:
-    if not (math.isfinite(fs_hz) and MIN_FS_HZ <= round(fs_hz, 1) <= _HIGHEST_RATE_HZ):
+    if not (is_fast_enough(fs_hz) and round(fs_hz, 1) <= _HIGHEST_RATE_HZ):
         raise PulsemeterError(
             f"a pulse waveform needs {MIN_FS_HZ} to {_HIGHEST_RATE_HZ} samples a second, "
             f"not {fs_hz:g}: give the right rate with --fs"

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from pulsemeter.core import codes, words
+from pulsemeter.core.noise import MOST_JITTER
 from pulsemeter.outputs import frames, log
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Marker
@@ -24,6 +25,7 @@ class Record:
     kind: int
     channel: int
     time_us: int  # since power-on
+    value: int = 0  # as it was stored, for a kind that holds no time
 
 
 def matches(head: bytes, options: ReadOptions) -> bool:
@@ -64,7 +66,7 @@ def _blocks(data: bytes) -> Iterator[list[Record]]:
         if intact:
             fields = _RECORD.iter_unpack(data[start + _HEADER.size : end])
             yield [
-                Record(number, code >> 3, code & 7, base_s * 1_000_000 + since_us)
+                Record(number, code >> 3, code & 7, base_s * 1_000_000 + since_us, since_us)
                 for number, (code, since_us) in enumerate(fields, before)
             ]
         start = data.find(log.MAGIC, end if intact else start + 1)
@@ -73,12 +75,18 @@ def _blocks(data: bytes) -> Iterator[list[Record]]:
 def _track(channel: int, found: list[Record]) -> Track:
     times_us: list[int] = []
     verdicts = []
+    jitters: list[int] = []
+    unbroken = 0  # beats since a record was last lost
     broken, expected = True, found[0].number
     for record in found:
-        broken |= record.number != expected
+        if record.number != expected:
+            broken, unbroken = True, 0
         expected = record.number + 1
         if record.channel == channel and record.kind == log.GAP:
             broken = True
+        elif record.channel == channel and record.kind == log.JITTERS:
+            for back in range(min(unbroken, log.JITTERS_A_RECORD)):
+                jitters[-1 - back] = record.value >> log.JITTER_BITS * back & MOST_JITTER
         elif record.channel == channel and record.kind < log.GAP:
             # A newer firmware's verdict is some kind of rejection.
             known = record.kind if record.kind < len(words.VERDICTS) else codes.POOR_SIGNAL
@@ -87,13 +95,15 @@ def _track(channel: int, found: list[Record]) -> Track:
                 continue
             times_us.append(record.time_us)
             verdicts.append(codes.FIRST if broken else known)
-            broken = False
+            jitters.append(0)
+            broken, unbroken = False, unbroken + 1
     return Track(
         CHANNELS[channel],
         "beats from a board's log, timed from its power-on",
         beats_s=np.array(times_us) / 1e6,
         breaks=np.array(verdicts) == codes.FIRST,
         verdicts=np.array(verdicts, np.uint8),
+        jitters=np.array(jitters, np.uint8),
         markers=[Marker(record.time_us / 1e6) for record in found if record.kind == log.MARKER],
     )
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pulsemeter.core import codes
+from pulsemeter.core.noise import JITTER_US, MOST_JITTER
 from pulsemeter.core.words import VERDICTS
 from pulsemeter_tools.formats.files.blocks import Blocks
 from pulsemeter_tools.model import timing
@@ -21,6 +22,7 @@ class _Channel:
         self.blocks = Blocks()
         self.beats_s: list[float] = []
         self.verdicts: list[int] = []
+        self.jitters_ms: list[float] = []
 
     def add_beat(self, beat: Beat) -> None:
         previous_s = self.beats_s[-1] if self.beats_s else -np.inf
@@ -28,6 +30,7 @@ class _Channel:
             return
         verdict = _CODES.get(beat.verdict, codes.POOR_SIGNAL)  # newer firmware may have more
         self.beats_s.append(beat.time_s)
+        self.jitters_ms.append(beat.jitter_ms or 0)
         self.verdicts.append(verdict if timing.follows(beat, previous_s) else codes.FIRST)
 
 
@@ -72,6 +75,8 @@ class Collected:
         track.beats_s = np.array(channel.beats_s, float)
         track.verdicts = np.array(channel.verdicts, np.uint8)
         track.breaks = track.verdicts == codes.FIRST
+        jitters = np.rint(np.array(channel.jitters_ms) * 1000 / JITTER_US)
+        track.jitters = jitters.clip(0, MOST_JITTER).astype(np.uint8)
         track.skew_s = timing.skew_s(self._settings, letter)
         track.warnings = self._gap_warnings(letter)
         if channel.blocks:

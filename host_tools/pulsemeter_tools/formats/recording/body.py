@@ -66,6 +66,8 @@ _KINDS: dict[str, tuple[type[Event], dict[str, _Check]]] = {
     "gap": (Gap, {"channel": _or_null(_is_letter), "time_s": _is_number, "reason": _is_text}),
     "losses": (Losses, {"time_s": _is_number, "counts": _table_of(_is_number)}),
 }
+# Keys that a writer may leave out, and that an older reader passes over.
+_OPTIONAL: dict[str, dict[str, _Check]] = {"beat": {"jitter_ms": _is_number}}
 
 
 def encode(body: Body) -> bytes:
@@ -91,6 +93,9 @@ def decode(data: bytes) -> Body | None:
 def _entry(event: Event) -> dict[str, object]:
     name = type(event).__name__.lower()
     entry = {"event": name} | {key: getattr(event, key) for key in _KINDS[name][1]}
+    for key in _OPTIONAL.get(name, ()):
+        if (value := getattr(event, key)) is not None:
+            entry[key] = value
     return entry | {"count": len(event.values)} if isinstance(event, Samples) else entry
 
 
@@ -99,6 +104,9 @@ def _events(entries: list[dict[str, Any]], values: NDArray[np.int32]) -> Iterato
         if entry["event"] not in _KINDS:
             continue
         kind, checks = _KINDS[entry["event"]]
+        checks = checks | {
+            k: c for k, c in _OPTIONAL.get(entry["event"], {}).items() if k in entry
+        }
         fields = {key: entry[key] for key in checks}
         if not all(check(fields[key]) for key, check in checks.items()):
             raise ValueError("a value of the wrong kind")

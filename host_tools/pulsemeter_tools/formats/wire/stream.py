@@ -13,6 +13,7 @@ from pulsemeter_tools.formats.wire import translate
 from pulsemeter_tools.formats.wire.framing import Frame, FrameReader
 from pulsemeter_tools.model.events import Event, Gap, Info, Losses, Marker, Samples
 
+_FEWEST_METRICS = 10  # that any firmware sends
 _NUMBERS = 1 << 16
 _SHORTEST_PERIOD_NS = 5000
 
@@ -29,6 +30,7 @@ class StreamDecoder:
         self._origin_us = self._latest_us = 0
         self._settings: object = None
         self._last_beat_us: dict[int, int] = {}
+        self._jitters: dict[int, tuple[int, int]] = {}  # of the coming beat, and its time
 
     def feed(self, data: bytes, last: bool = False) -> list[Event]:
         events: list[Event] = []
@@ -69,9 +71,14 @@ class StreamDecoder:
         elif frame.kind == frames.SAMPLES:
             yield _samples(LETTERS[frame.channel], time_s, payload)
         elif frame.kind == frames.BEAT and time_s >= 0:
-            yield translate.beat(LETTERS[frame.channel], time_s, *self._interval(frame))
+            jitter_us, jitter = self._jitters.pop(frame.channel, (None, 0))
+            jitter = jitter if jitter_us == frame.uptime_us else 0
+            yield translate.beat(LETTERS[frame.channel], time_s, *self._interval(frame), jitter)
+        elif frame.kind == frames.JITTER:
+            self._jitters[frame.channel] = frame.uptime_us, payload[0]
         elif frame.kind == frames.READING:
-            values = struct.unpack_from(f"<{codes.METRICS}i", payload, 1)
+            count = min(max((len(payload) - 1) // 4, _FEWEST_METRICS), codes.METRICS)
+            values = struct.unpack_from(f"<{count}i", payload, 1)
             yield translate.reading(LETTERS[frame.channel], time_s, payload[0], values)
         elif frame.kind == frames.LOSSES:
             counts = struct.unpack_from(f"<{len(payload) // 4}I", payload)

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from pulsemeter.core import codes, words
+from pulsemeter.core.noise import JITTER_US
 from pulsemeter_tools.model.events import Beat, Reading
 from pulsemeter_tools.model.wording import explain, word
 
 
-def beat(channel: str, time_s: float, interval_us: int, verdict: int) -> Beat:
+def beat(channel: str, time_s: float, interval_us: int, verdict: int, jitter: int) -> Beat:
     interval_ms = None if verdict == codes.FIRST else interval_us / 1000
-    return Beat(channel, time_s, interval_ms, word(words.VERDICTS, verdict))
+    jitter_ms = jitter * JITTER_US / 1000 or None
+    return Beat(channel, time_s, interval_ms, word(words.VERDICTS, verdict), jitter_ms)
 
 
 def reading(channel: str, time_s: float, quality: int, values: Sequence[int]) -> Reading:
@@ -18,6 +20,6 @@ def reading(channel: str, time_s: float, quality: int, values: Sequence[int]) ->
     for (key, divisor), value in zip(words.METRIC_KEYS, values, strict=False):
         metrics[key] = value / divisor if value >= 0 else None
         if value < 0:
-            withheld[key] = explain(~value)
+            withheld[key] = explain(~value, key)
     state, advice = word(words.STATES, quality), word(words.ADVICE, quality)
     return Reading(channel, time_s, state, advice, metrics, withheld)

@@ -38,7 +38,7 @@ def examine(events: Sequence[Event], report: Report) -> None:
         problems = list(_wiring_problems(waveform)) if waveform else []
         if settings.get("sensor") == "comparator" and not beats and not problems:
             problems += _comparator_problems(waveform)
-        if not problems and reading.quality not in ("good", "settling"):
+        if not problems and reading.quality not in ("good", "fair", "settling"):
             problems.append((reading.quality, reading.advice))
         for problem, advice in problems:
             report.add(problem, advice, channel)

@@ -19,9 +19,9 @@ _MOST_LISTED = 500
 _WHY = {
     "first": "Data is missing here, or contact was lost.",
     "short": "An extra, premature or bouncing beat.",
-    "long": "A missed beat, or a pause.",
+    "long": "A missed or late beat, or the pause after an early one.",
     "misshapen": "A pulse at either end is unlike the others.",
-    "poor signal": "The signal was too poor to time a beat.",
+    "poor signal": "The signal was too poor to time a beat, or was a lamp's flicker.",
     "stalled": "The board stalled, which may have shifted either end.",
 }
 _HEAD = """<!doctype html>

@@ -65,7 +65,9 @@ class Channel:
         return intervals_ms[:-1][both], intervals_ms[1:][both]
 
     def spectrum(self) -> tuple[Floats, Floats] | None:
-        """Frequencies and density, or None if there are too few accepted intervals."""
+        """Frequencies and density, or None if there are too few intervals, or HRV is withheld."""
+        if self.reading and self.reading.metrics.get("rmssd_ms") is None:
+            return None
         times_s, _, accepted = self.intervals()
         found = spectrum.welch(times_s, accepted[1:])
         return (found.frequencies_hz, found.density_ms2_per_hz) if found.used else None

@@ -1,8 +1,5 @@
 """One channel's numbers, quality and advice."""
 
-from collections import defaultdict
-from dataclasses import replace
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
@@ -45,10 +42,6 @@ class Numbers(QWidget):
         if reading is None:
             self._fill("– bpm", "no data", style.REJECTED, [])
             return
-        # A recording may be older than some of today's metrics.
-        metrics = defaultdict(lambda: None, reading.metrics)
-        withheld = defaultdict(lambda: "not measured", reading.withheld)
-        reading = replace(reading, metrics=metrics, withheld=withheld)
         rate, *rows = (dashboard.row(reading, i).plain for i in range(len(dashboard.ROWS)))
         good = reading.quality == "good"
         state = "good signal" if good else wording.advised(reading.quality, reading.advice)

@@ -67,11 +67,11 @@ def test_the_precompiled_core_gives_the_bits_of_the_source(run_built):
 
 
 def test_a_traceback_gives_the_file_and_the_line_of_the_source(run_built):
-    program = "from pulsemeter.core.hrv import rate\ntry: rate(0)\n"
+    program = "from pulsemeter.core.tally import rate\ntry: rate(0)\n"
     printed = run_built(program + "except Exception as e: import sys; sys.print_exception(e)")
-    lines = (ROOT / "device" / "pulsemeter" / "core" / "hrv.py").read_text("utf-8").splitlines()
+    lines = (ROOT / "device" / "pulsemeter" / "core" / "tally.py").read_text("utf-8").splitlines()
     line = lines.index("    return 60_000_000_000 // interval_us") + 1
-    assert f'pulsemeter/core/hrv.mpy", line {line}, in rate' in printed
+    assert f'pulsemeter/core/tally.mpy", line {line}, in rate' in printed
 
 
 def test_constants_become_numbers_and_stay_only_where_they_are_still_asked_for():

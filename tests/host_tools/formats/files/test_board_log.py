@@ -117,3 +117,12 @@ def test_any_bytes_give_ordered_beats_or_one_error(read, pieces):
         assert (np.diff(track.beats_s) > 0).all()
         assert track.breaks[0]
         assert len(track.beats_s) == len(track.verdicts)
+
+
+def test_jitters_belong_to_the_last_five_beats_of_their_channel(read):
+    five = 1 << 24 | 2 << 18 | 3 << 12 | 4 << 6 | 63
+    six = [(codes.ACCEPTED, 0, 1_000_000 * i) for i in range(6)]
+    a, b = read(block(0, 0, [*six, (codes.FIRST, 1, 0), (19, 0, five)]))
+    assert (a.jitters.tolist(), b.jitters.tolist()) == ([0, 1, 2, 3, 4, 63], [0])
+    (after_a_loss,) = read(beats(0, 0) + block(9, 9, [*six[:2], (19, 0, five)]))
+    assert after_a_loss.jitters.tolist() == [0, 0, 0, 4, 63]

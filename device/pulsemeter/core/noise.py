@@ -1,0 +1,102 @@
+"""The test for noisy timing, from how much the pulses differ in shape.
+
+Whatever changes a pulse's shape moves its time too. So its distance from the pulses before it,
+over their own gradient, is a time: its jitter. Jitter adds to RMSSD in quadrature.
+"""
+
+from pulsemeter.core.kernel import const, kernel, ptr16
+
+JITTER_US = const(500)  # the unit of jitter; 0 stands for unknown, as it is for an edge
+MOST_JITTER = const(63)
+
+_UNITS_A_POINT = const(80)  # between the points of a shape
+_MOST_DISTANCE = const(100000)  # which keeps the products inside 31 bits
+_GAIN_PCT = const(180)  # from jitter to the noise in a step between intervals; measured
+_BEND_PCT = const(55)  # pure jitter gives steps and bends in the ratio of √6 to √20
+
+# RMSSD is withheld when its excess is over both of these.
+_MOST_EXCESS_US = const(9000)
+_MOST_EXCESS_PCT = const(25)
+
+# The rate is withheld when the usual jitter is over either of these.
+_RATE_JITTER_US = const(17000)
+_RATE_JITTER_SHARE = const(30)
+
+# One pulse is dropped when its jitter is over all of these.
+_FINE = const(10)
+_USUAL_HALVES = const(5)
+_STEP_PCT = const(50)  # of the heart's usual step
+_USUAL_OF = const(16)  # pulses
+_WILD = const(50)  # or over this alone
+
+
+@kernel
+def jitter_of(shape: ptr16, template: ptr16, points: int) -> int:
+    """From 1 to MOST_JITTER."""
+    point = distance = total = 0
+    gradient = 1
+    while point < points:
+        off = shape[point] - template[point]
+        total += off
+        distance += off * off
+        if point:
+            off = template[point] - template[point - 1]
+            gradient += off * off
+        point += 1
+    distance -= total * total // points  # a drifting baseline lifts all points, and moves nothing
+    if distance > _MOST_DISTANCE:
+        distance = _MOST_DISTANCE
+    square = distance * _UNITS_A_POINT * _UNITS_A_POINT // gradient
+    jitter = 1
+    while jitter < MOST_JITTER and jitter * (jitter + 1) < square:  # the nearest root
+        jitter += 1
+    return jitter
+
+
+def step_noise_us(jitter_us: int, bend_us: int) -> int:
+    """What pulses with this RMS jitter add to a step between intervals.
+
+    Noise makes the intervals zigzag, so smooth ones hold little of it, whatever the shapes say.
+    """
+    return min(jitter_us * _GAIN_PCT, bend_us * _BEND_PCT) // 100
+
+
+def excess_us(rmssd_us: int, noise_us: int) -> int:
+    """By how much an RMSSD is likely to be too high.
+
+    The plain difference in quadrature overshoots, as the noise is itself only an estimate.
+    """
+    rmssd, noise = rmssd_us >> 6, noise_us >> 6
+    return rmssd_us * (256 * noise * noise // (rmssd * rmssd + noise * noise + 1)) >> 8
+
+
+def is_noisy(rmssd_us: int, noise_us: int) -> bool:
+    return excess_us(rmssd_us, noise_us) > max(_MOST_EXCESS_US, rmssd_us * _MOST_EXCESS_PCT // 100)
+
+
+def spoils_rate(jitter_us: int, interval_us: int) -> bool:
+    """Whether pulses differ so much that they may be the steps of a walk, and not beats."""
+    return jitter_us > min(_RATE_JITTER_US, interval_us // _RATE_JITTER_SHARE)
+
+
+class Outliers:
+    """Picks out the single pulses that a jolt or a spike has hit, before they add to the noise."""
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        self._usual_16 = self._count = 0
+
+    def usual_us(self) -> int:
+        return self._usual_16 * JITTER_US // 16
+
+    def is_one(self, jitter: int, step_us: int) -> bool:
+        usual_16 = self._usual_16 or 16 * jitter
+        limit_16 = usual_16 * _USUAL_HALVES // 2
+        self._count = min(self._count + 1, _USUAL_OF)
+        reach_16 = usual_16 // 2 + 8  # so that frequent outliers do not become usual
+        off_16 = max(-reach_16, min(16 * jitter - usual_16, reach_16))
+        self._usual_16 = usual_16 + off_16 // self._count
+        matters = jitter * JITTER_US > step_us // 100 * _STEP_PCT
+        return jitter > _WILD or (jitter > _FINE and 16 * jitter > limit_16 and matters)

@@ -1,0 +1,77 @@
+"""Runs one of the firmware's channels on the host, on a clock that does not wrap."""
+
+from array import array
+from collections import deque
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pulsemeter.core import codes
+from pulsemeter.core.channel import Channel, Listener
+from pulsemeter.core.recent import CLEAN
+from pulsemeter.core.samples import SampleBlock
+from pulsemeter.core.ticks import TICKS_MASK, ticks_diff
+
+
+class _Channel(Channel):
+    """Keeps the verdicts that beats already have. All else is the board's own doing."""
+
+    def __init__(self, listener: Listener) -> None:
+        super().__init__(0, listener)
+        self.given: deque[int] = deque()  # for the beats that wait in the gate
+
+    def _judged(self, time_us: int, interval_us: int, verdict: int, jitter: int) -> None:
+        super()._judged(
+            time_us, interval_us, self.given.popleft() if self.given else verdict, jitter
+        )
+
+
+class Driver(Listener):
+    """Give it samples, edges or judged beats. Times are in seconds from about 0."""
+
+    # No verdict depends on how often a channel ticks. This often, it keeps track of the wrap.
+    tick_us = 100_000_000
+
+    def __init__(self) -> None:
+        self.channel = _Channel(self)
+        self.now_us = self._ticked_us = 0
+
+    def samples(self, time_s: float, rate_hz: float, bits: int, values: NDArray[np.int32]) -> None:
+        """Evenly spaced values from 0 to 2**bits - 1, the first of them at `time_s`."""
+        self.advance(time_s)
+        block = SampleBlock(0, bits, round(1e9 / rate_hz))
+        block.values, block.count = array("i", values.astype("i").tobytes()), len(values)
+        first_us, block.spare_ns = divmod(round(time_s * 1e9), 1000)
+        block.first_us = first_us & TICKS_MASK
+        self.channel.feed(block)
+        self.advance(time_s + len(values) / rate_hz)
+
+    def edge(self, time_s: float, jitter: int = 0, verdict: int | None = None) -> None:
+        """A beat for the gate to judge, unless it has its verdict already."""
+        self.advance(time_s)
+        if verdict is None:
+            self.channel.edge(self.now_us & TICKS_MASK, False, jitter)
+        else:
+            self.channel.given.append(verdict)
+            self.channel.pulse(self.now_us & TICKS_MASK, CLEAN, jitter)
+            self.channel.report(True, codes.MOVEMENT)
+
+    def gap(self, time_s: float, reason: str) -> None:
+        self.channel.gap()
+
+    def show(self, time_s: float, rate_hz: float, bits: int, values: NDArray[np.int32]) -> None:
+        """Samples for the eye, whether or not the beats come from them."""
+
+    def advance(self, time_s: float) -> None:
+        end_us = round(time_s * 1e6)
+        while self._ticked_us + self.tick_us <= end_us:
+            self.now_us = self._ticked_us = self._ticked_us + self.tick_us
+            self.tick()
+        self.now_us = end_us
+
+    def tick(self) -> None:
+        self.channel.tick(self.now_us & TICKS_MASK)
+
+    def unwrapped_us(self, time_us: int) -> int:
+        """The moment near now that has these ticks."""
+        return self.now_us + ticks_diff(time_us, self.now_us & TICKS_MASK)

@@ -1,0 +1,111 @@
+"""The one way in which a track goes through the core, for `analyze` and for a replay alike."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pulsemeter_tools.analysis.driver import Driver
+from pulsemeter_tools.model.arrays import Floats, runs
+from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.model.track import MIN_FS_HZ, Track, is_fast_enough
+
+MAX_FS_HZ = 2000
+_FLOAT_BITS = 22
+_MISSING = "data is missing from the file"
+
+
+class _Block(NamedTuple):
+    time_s: float
+    rate_hz: float
+    bits: int
+    values: NDArray[np.int32]
+
+
+def has_beats(track: Track) -> bool:
+    return track.beats_s is not None and len(track.beats_s) > 0
+
+
+def play(track: Track, driver: Driver, step_s: float) -> Iterator[float]:
+    """Its own beats if it has any, else its waveform. Yields the time reached, step by step."""
+    if has_beats(track):
+        yield from heapq.merge(_shown(track, driver, step_s), _beats(track, driver))
+    else:
+        yield from _detected(track, driver, step_s)
+    driver.channel.finish()
+    yield math.inf
+
+
+def _beats(track: Track, driver: Driver) -> Iterator[float]:
+    assert track.beats_s is not None
+    times_s = track.beats_s.tolist()
+    breaks, jitters, verdicts = (
+        [default] * len(times_s) if given is None else given.tolist()
+        for given, default in ((track.breaks, False), (track.jitters, 0), (track.verdicts, None))
+    )
+    for index, time_s in enumerate(times_s):
+        yield time_s
+        if index and breaks[index]:
+            driver.gap(times_s[index - 1], _MISSING)
+        driver.edge(time_s, int(jitters[index] or 0), verdicts[index])
+
+
+def _shown(track: Track, driver: Driver, step_s: float) -> Iterator[float]:
+    for run in _runs(track, step_s):
+        for block in run:
+            yield block.time_s
+            driver.show(*block)
+
+
+def _detected(track: Track, driver: Driver, step_s: float) -> Iterator[float]:
+    end_s = None
+    for run in _runs(track, step_s):
+        if end_s is not None:
+            driver.gap(end_s, _MISSING)
+        for block in run:
+            driver.samples(*block)
+            yield (end_s := block.time_s + len(block.values) / block.rate_hz)
+
+
+def _runs(track: Track, step_s: float) -> Iterator[Iterator[_Block]]:
+    """Each stretch of finite samples, in blocks, as a converter would give them."""
+    if track.waveform is None:
+        return
+    if track.fs_hz is None:
+        raise PulsemeterError("a waveform needs its rate: give --fs")
+    if not is_fast_enough(track.fs_hz):
+        raise PulsemeterError(
+            f"a sample rate of {track.fs_hz:g} Hz cannot time beats: it takes {MIN_FS_HZ} Hz or "
+            "more. Check --fs, or the unit of the time column"
+        )
+    samples, group = np.asarray(track.waveform, dtype=float), math.ceil(track.fs_hz / MAX_FS_HZ)
+    if group > 1:
+        samples = samples[: len(samples) // group * group].reshape(-1, group).mean(axis=1)
+    finite = np.isfinite(samples)
+    if not finite.any():
+        return
+    offset, scale, bits = _converter(samples[finite])
+    rate_hz, start_s = track.fs_hz / group, track.start_s + (group - 1) / 2 / track.fs_hz
+    size = max(1, round(step_s * rate_hz))
+
+    def blocks(run: slice) -> Iterator[_Block]:
+        for first in range(run.start, run.stop, size):
+            counts = np.rint((samples[first : min(first + size, run.stop)] - offset) * scale)
+            values = counts.clip(0, 2**bits - 1).astype(np.int32)
+            yield _Block(start_s + first / rate_hz, rate_hz, bits, values)
+
+    yield from map(blocks, runs(finite))
+
+
+def _converter(samples: Floats) -> tuple[float, float, int]:
+    """An offset, scale and width in bits. A converter's own counts pass as they are."""
+    low, high = np.percentile(samples, [0.1, 99.9], method="nearest")
+    margin = 16 * (high - low)  # a wild value must not use up the range
+    low, high = max(samples.min(), low - margin), min(samples.max(), high + margin)
+    if high - low < 2**24 and (samples == np.rint(samples)).all():
+        offset = 0 if low >= 0 and high < 2**16 else low
+        return offset, 1, max(8, int(high - offset).bit_length())
+    return low, (2**_FLOAT_BITS - 1) / (high - low or 1), _FLOAT_BITS

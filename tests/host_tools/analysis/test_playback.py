@@ -1,0 +1,111 @@
+"""One rule in every place: the board, its stream and its log, `analyze`, its windows, a replay."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from pulsemeter.core import codes, words
+from pulsemeter_tools import AnalysisOptions, Track, analyze, read
+from pulsemeter_tools.formats.recording.writer import Recorder
+from pulsemeter_tools.live import replay
+from pulsemeter_tools.model.events import Beat, Reading
+from pulsemeter_tools.simulator import stimulus
+from tests.support import pulsemeter
+from tests.support.bench import events, listen
+from tests.support.pulses import pulse_counts, resting_ms, times_of
+from tests.support.stand_alone import ONE_MINUTE_S, logged, press, screen, stand_alone, stop
+
+ONE_SENSOR = {"sensors": {"analog": {"adc_pins": [26]}}}
+CALM_S = times_of(resting_ms(90))
+ERRATIC_S = times_of(np.random.default_rng(0).uniform(650, 950, 96))
+
+
+def noisy():
+    band = signal.butter(2, [1, 6], "band", fs=100)
+    tremor = signal.lfilter(*band, np.random.default_rng(0).normal(size=100 * int(CALM_S[-1] + 1)))
+    return pulse_counts(CALM_S, added=0.085 * tremor / tremor.std())
+
+
+SIGNALS = {"good": pulse_counts(CALM_S), "noisy": noisy(), "irregular": pulse_counts(ERRATIC_S)}
+
+
+def assert_replay_agrees(path):
+    found = analyze(read(path)[0]).beats
+    beats = [e for e in replay.events_of(path) if isinstance(e, Beat) and e.channel == "A"]
+    assert [beat.verdict for beat in beats] == [words.VERDICTS[v] for v in found.verdicts]
+    assert [beat.time_s for beat in beats] == pytest.approx(found.times_s, abs=3e-6)
+    return found
+
+
+@pytest.mark.parametrize("fault", [1e30, -1e9, 5000, np.nan])
+def test_a_replay_and_analyze_agree_after_a_wild_sample(fault, tmp_path):
+    values = SIGNALS["good"].astype(float)
+    values[3000] = fault
+    np.savez(tmp_path / "a.npz", ppg=values, fs=100)
+    assert assert_replay_agrees(tmp_path / "a.npz").accepted.sum() > 80
+
+
+def test_and_on_intervals_with_strays_and_pauses(tmp_path):
+    intervals_ms = resting_ms(120)
+    intervals_ms[[10, 11, 40, 60, 61, 90]] = 600, 1100, 1700, 2600, 2400, 3500
+    np.savetxt(tmp_path / "a.txt", intervals_ms, "%d")
+    assert 110 <= assert_replay_agrees(tmp_path / "a.txt").accepted.sum() <= 114
+
+
+@pytest.mark.parametrize("state", SIGNALS)
+def test_every_place_comes_to_the_same_finding(state, tmp_path):
+    pulse = stimulus.from_waveform(SIGNALS[state], 100)
+    with stand_alone(pulse, sensor="analog", changes=ONE_SENSOR, storage=tmp_path) as simulation:
+        data = listen(simulation, b"X", 4)
+        press(simulation, ONE_MINUTE_S)
+        simulation.run(66)
+        data += simulation.read()
+        timed, line = screen(simulation), listen(simulation, b"H", 1.2, False).decode("latin-1")
+        stop(simulation)
+    live = events(data, Reading, "A")[-1]
+    (tmp_path / "x.bin").write_bytes(data)
+    recorder = Recorder(tmp_path / "a.pulse")
+    recorder.write([event for event in events(data) if isinstance(event, Beat)])
+    recorder.close()
+    raw = Track("A", waveform=SIGNALS[state].astype(float), fs_hz=100)
+    tracks = raw, logged(tmp_path)[0], read(tmp_path / "x.bin")[0], read(tmp_path / "a.pulse")[0]
+    analyses = [analyze(track, AnalysisOptions(window_s=60)) for track in tracks]
+    for found in (live, *analyses, *(each.windows[0].summary for each in analyses)):
+        assert found.quality == state
+        assert (found.metrics["rmssd_ms"] is not None) == (state == "good")
+        assert (found.metrics["rmssd_excess_ms"] is not None) == (state != "irregular")
+    assert timed[3].startswith("RMSSD") == ("may be noise" in line) == (state == "good")
+    assert words.title(words.STATES.index(state)) in line
+    assert_replay_agrees(tmp_path / "logs" / "0001.pml")
+
+
+@pytest.mark.parametrize(("beats_s", "state"), [(CALM_S, "good"), (ERRATIC_S, "irregular")])
+def test_stored_verdicts_stay_but_do_not_make_a_number_good(beats_s, state):
+    verdicts = np.zeros(len(beats_s), np.uint8)
+    verdicts[[0, 20]] = codes.FIRST, codes.LONG
+    found = analyze(Track("A", beats_s=beats_s, verdicts=verdicts))
+    assert found.beats.verdicts.tolist() == verdicts.tolist()
+    assert found.quality == state
+
+
+def test_beats_stored_without_their_jitter_take_it_from_the_waveform():
+    raw = Track("A", waveform=SIGNALS["noisy"].astype(float), fs_hz=100)
+    first = analyze(raw)
+    again = analyze(replace(raw, beats_s=first.beats.times_s, verdicts=first.beats.verdicts))
+    assert again.quality == "noisy"
+    assert again.metrics["rmssd_excess_ms"] == first.metrics["rmssd_excess_ms"]
+
+
+def test_keep_all_gives_the_numbers_but_does_not_call_them_good():
+    found = analyze(Track("A", beats_s=ERRATIC_S), AnalysisOptions(keep_all=True))
+    assert found.metrics["rmssd_ms"] == pytest.approx(1000 * np.diff(ERRATIC_S, 2).std(), rel=0.01)
+    assert found.quality == "irregular"
+
+
+def test_an_export_of_what_is_withheld_comes_with_a_warning(tmp_path):
+    np.savetxt(tmp_path / "a.txt", 1000 * np.diff(ERRATIC_S), "%d")
+    result = pulsemeter("export", "a.txt", "-o", "kubios.txt", cwd=tmp_path)
+    assert (result.returncode, result.stdout) == (0, "kubios.txt\n")
+    assert "irregular rhythm" in result.stderr

@@ -1,0 +1,81 @@
+"""The promise on real recordings: right, or withheld."""
+
+import numpy as np
+import pytest
+
+from pulsemeter_tools.analysis.beats import from_times
+from pulsemeter_tools.analysis.summary import summarise
+from pulsemeter_tools.model.events import Losses, Reading
+from pulsemeter_tools.simulator import stimulus
+from tests.support import CORPUS, needs_corpus, scoring
+from tests.support.bench import booted, events, listen
+from tests.support.pulses import times_of
+
+pytestmark = needs_corpus
+
+
+def test_whole_records():
+    scores = scoring.scored(scoring.own, scoring.records())
+    running = [scores.pop(name) for name in list(scores) if name.startswith("spc2015")]
+    assert not any(score["shown"] for score in running)
+    found = scoring.figures(scores)
+    assert found["beat F1 %"] >= 98.2
+    assert found["interval error ms"] <= 5.8
+    assert found["RMSSD error, median ms"] <= 3.5
+    assert found["90th %ile"] <= 8
+    assert found["worst"] <= 20
+    assert found["shown %"] >= 80
+
+
+def test_labelled_series():
+    found = scoring.labelled(scoring.own_gate)
+    targets = {"healthy": (97, 2), "healthy_high": (90, 3), "slips": (90, 5), "ectopic": (70, 12)}
+    for kind, (least_right, most_wrong) in (targets | {"fibrillation": (0, 3)}).items():
+        assert found[kind][0] >= least_right, kind
+        assert found[kind][1] <= most_wrong, kind
+
+
+@pytest.mark.parametrize("name", ["pyhrv_short", "pyhrv_long", "kubios_sample01"])
+def test_the_gate_leaves_published_series_whole(name):
+    beats_s = times_of(np.loadtxt(CORPUS / "rr" / f"{name}.txt"))
+    gated, whole = summarise(from_times(beats_s)), summarise(from_times(beats_s, keep_all=True))
+    assert gated.metrics["rmssd_ms"] == pytest.approx(whole.metrics["rmssd_ms"], rel=0.08)
+
+
+@pytest.mark.parametrize(
+    ("group", "least_shown", "most_wrong", "most_wrong_rates"),
+    [
+        ("still", 82, 1.5, 0.5),
+        ("restless", 45, 5, 1),
+        ("in bed", 70, 10, 0.5),
+        ("moving", 0, 1, 2),
+        ("fibrillating", 0, 2, 2),
+    ],
+)
+def test_live_seconds(group, least_shown, most_wrong, most_wrong_rates):
+    rows = scoring.live_rows(scoring.shown_by_core, scoring.scorer("live").GROUPS[group])
+    shown, wrong, _, wrong_rates = scoring.live_shares(rows)[group]
+    assert shown >= least_shown
+    assert wrong <= most_wrong
+    assert wrong_rates <= most_wrong_rates
+
+
+def test_the_real_interpreter_measures_a_still_finger_and_withholds_fibrillation():
+    pytest.importorskip("micropython_unix")
+    still, hard = (
+        scoring.records()["lab_rest/neurokit_5min"],
+        scoring.records("hard")["perform_af/001"],
+    )
+    stimuli = [
+        stimulus.from_waveform(record["ppg"][: int(62 * record["fs"])], float(record["fs"]))
+        for record in (still, hard)
+    ]
+    with booted(*stimuli, sensor="analog", runtime="micropython") as meter:
+        data = listen(meter, b"X", 60)
+    a, b = (events(data, Reading, letter) for letter in "AB")
+    ecg_s = still["ref_beats_s"][still["ref_beats_s"] < 57.5]
+    ecg_ms = 1000 * np.sqrt(np.mean(np.diff(ecg_s, 2) ** 2))
+    assert a[-1].metrics["rmssd_ms"] == pytest.approx(ecg_ms, abs=4)
+    assert {reading.metrics["rmssd_ms"] for reading in b} == {None}
+    assert b[-1].quality == "irregular"
+    assert not any(events(data, Losses)[-1].counts.values())
