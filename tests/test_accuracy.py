@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.analysis.beats import from_times
+from pulsemeter_tools.analysis.beats import from_times, from_waveform
 from pulsemeter_tools.analysis.summary import summarise
 from pulsemeter_tools.model.events import Losses, Reading
 from pulsemeter_tools.simulator import stimulus
@@ -79,3 +79,10 @@ def test_the_real_interpreter_measures_a_still_finger_and_withholds_fibrillation
     assert {reading.metrics["rmssd_ms"] for reading in b} == {None}
     assert b[-1].quality == "irregular"
     assert not any(events(data, Losses)[-1].counts.values())
+
+
+def test_in_hard_records_no_beat_is_told_twice():
+    for name, record in scoring.records("hard").items():
+        if name.startswith(("bami", "galaxy")):
+            times_s = from_waveform(record["ppg"], float(record["fs"])).times_s
+            assert (np.diff(times_s) > 0.1).all(), name

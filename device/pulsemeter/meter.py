@@ -11,6 +11,8 @@ from pulsemeter.outputs import Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from pulsemeter.core.samples import SampleBlock
     from pulsemeter.options import Options
     from pulsemeter.ports.interface import Board
@@ -152,10 +154,11 @@ def _read_config() -> "Options":
     return config
 
 
-def _measure(board: "Board", config: "Options") -> None:
+def _measure(board: "Board", config: "Options", built: "Callable[[], object]") -> None:
     meter = Meter(board, config)
     try:
         meter.build()
+        built()
         while True:
             meter.step()
             board.sleep_ms(meter.pause_ms or meter.sensor.pause_ms)
@@ -169,8 +172,8 @@ def _measure(board: "Board", config: "Options") -> None:
                 pass  # a second Ctrl-C must not leave a timer or a DMA channel running
 
 
-def run() -> None:
-    """Measure until Ctrl-C. After a crash, leave a note and start again."""
+def run(built: "Callable[[], object]" = int) -> None:
+    """Measure until Ctrl-C, calling `built` first. After a crash, leave a note and start again."""
     try:
         config = _read_config()
     except (OSError, ValueError, KeyError) as error:
@@ -178,7 +181,7 @@ def run() -> None:
         return
     board = ports.open_board(config)
     try:
-        _measure(board, config)
+        _measure(board, config, built)
     except KeyboardInterrupt:
         pass
     except Exception as error:

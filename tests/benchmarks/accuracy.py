@@ -1,73 +1,72 @@
-"""Beats and RMSSD on the corpus, beside NeuroKit2 and HeartPy, with the time that each takes."""
+"""What is shown and what is wrong on the corpus, beside NeuroKit2 and HeartPy."""
 
 import argparse
 import timeit
 import warnings
+from contextlib import ExitStack
 from functools import partial
+from tempfile import TemporaryDirectory
 from time import process_time
 from unittest import mock
 
 import numpy as np
+from scipy.stats import spearmanr
 
-from pulsemeter.core import detector
-from pulsemeter_tools.analysis.beats import from_times
+from pulsemeter.core import gate, noise, rhythm
+from pulsemeter_tools.analysis.beats import from_waveform
+from pulsemeter_tools.analysis.desktop.hrv import time_domain
 from pulsemeter_tools.analysis.summary import summarise
-from pulsemeter_tools.analysis.waveforms import nagy_beats
-from tests.support import ROOT
+from tests.benchmarks import peers
+from tests.support import ROOT, pulsemeter, scoring
 from tests.support.scoring import figures, own, records, scored, scorer
-
-# The limits on shape, which are the constants that were chosen by looking at the scores.
-CANDIDATES = [
-    {"_CLEAN_PCT": clean, "_DOUBTFUL_PCT": doubtful, "_USUAL_PCT": usual}
-    for clean, doubtful, usual in ((5, 20, 14), (9, 30, 20), (14, 40, 28))
-]
-
-
-def neurokit(values, fs_hz):
-    import neurokit2
-
-    clean = neurokit2.ppg_clean(values, sampling_rate=fs_hz)
-    return neurokit2.ppg_findpeaks(clean, sampling_rate=fs_hz)["PPG_Peaks"] / fs_hz, None, True
-
-
-def neurokit_with_rule(values, fs_hz):
-    times_s = neurokit(values, fs_hz)[0]
-    return times_s, scorer().normal_intervals(times_s), True
-
-
-def heartpy(values, fs_hz):
-    import heartpy
-
-    clean = heartpy.filter_signal(values, [0.7, 3.5], fs_hz, order=3, filtertype="bandpass")
-    try:
-        found, _ = heartpy.process(clean, fs_hz)
-    except heartpy.exceptions.BadSignalWarning:
-        return np.empty(0), None, False
-    kept = np.array(found["binary_peaklist"], dtype=bool)
-    return np.array(found["peaklist"]) / fs_hz, kept[1:] & kept[:-1], True
-
-
-def nagy(values, fs_hz):
-    beats = from_times(nagy_beats(values, fs_hz))
-    return beats.times_s, beats.accepted, summarise(beats).metrics["rmssd_ms"] is not None
-
 
 # A row takes samples and their rate. It gives beat times, the accepted intervals or None for all,
 # and whether it shows an RMSSD.
 ROWS = {
     "pulsemeter": own,
-    "NeuroKit2, default": neurokit,
-    "NeuroKit2 with the reference's rule": neurokit_with_rule,
-    "HeartPy, band-passed": heartpy,
-    "Nagy and Gingl's detector with our gate": nagy,
+    "NeuroKit2, default": peers.neurokit,
+    "NeuroKit2, with its correction": peers.neurokit_corrected,
+    "NeuroKit2, with the scorer's rule": peers.neurokit_with_rule,
+    "HeartPy, band-passed": peers.heartpy,
+    "Nagy and Gingl's detector, our tests": peers.nagy,
 }
+GATES = {
+    "pulsemeter": scoring.own_gate,
+    "NeuroKit2, with its correction": peers.neurokit_gate,
+    "HeartPy, with its cleaning": peers.heartpy_gate,
+    "no gate": peers.no_gate,
+}
+# The constants that trade "shown" against "wrong": as shipped, and a step to either side.
+CANDIDATES = [
+    {},
+    *({(noise, "_MOST_EXCESS_US"): limit} for limit in (7000, 11000)),
+    *({(noise, "GAIN_PCT"): gain} for gain in (150, 220)),
+    *({(noise, "_WILD"): jitter} for jitter in (40, 63)),
+    *({(gate, "_LEAST_PCT"): share} for share in (5, 10)),
+    *({(rhythm, "_LIMIT"): limit} for limit in (950, 1250)),
+]
+EXCESS_BINS_MS = (0, 2, 4, 6, 9, 12, np.inf)
 
 
-def print_table(groups):
-    columns = list(figures(next(iter(groups.values()))))
+def print_table(columns, rows):
     print("\n| | " + " | ".join(columns) + " |\n" + "|---" * (len(columns) + 1) + "|")
-    for name, scores in groups.items():
-        print(f"| {name} | " + " | ".join(f"{x:.1f}" for x in figures(scores).values()) + " |")
+    for name, cells in rows.items():
+        print(f"| {name} | " + " | ".join(cells) + " |", flush=True)
+
+
+def print_scores(groups):
+    found = {name: figures(scores) for name, scores in groups.items()}
+    rows = {name: [f"{x:.1f}" for x in row.values()] for name, row in found.items()}
+    print_table(list(next(iter(found.values()))), rows)
+
+
+def print_pairs(tables, first, form):
+    """Two neighbouring shares a cell, by group."""
+    cells = {
+        name: [form.format(*shares[first : first + 2]) for shares in table.values()]
+        for name, table in tables.items()
+    }
+    print_table(list(next(iter(tables.values()))), cells)
 
 
 def of_set(scores, name, wanted=True):
@@ -78,36 +77,105 @@ def sets_of(scores):
     return sorted({key.partition("/")[0] for key in scores})
 
 
-def print_times():
+def speed():
+    """CPU seconds for beats and metrics."""
     record = records()["bidmc/03"]
     values, fs_hz = record["ppg"].astype(float), float(record["fs"])
     jobs = {f"{name}, 8 min": (row, values) for name, row in ROWS.items()}
     jobs["pulsemeter, 80 min"] = (own, np.tile(values, 10))
-    print()
     for name, (row, samples) in jobs.items():
-        times_s = timeit.repeat(
-            partial(row, samples, fs_hz), timer=process_time, repeat=3, number=1
-        )
-        print(f"{name}: {min(times_s):.2f} s of CPU")
+        job = partial(row, samples, fs_hz)
+        print(f"{name}: {min(timeit.repeat(job, timer=process_time, repeat=3, number=1)):.2f} s")
 
 
-def leave_out_each_set():
-    """Score each set with the candidate that does best on the others."""
+def on_the_board(record):
+    with TemporaryDirectory() as folder:
+        np.savez(f"{folder}/in.npz", ppg=record["ppg"], fs=record["fs"])
+        result = pulsemeter("sim", "--signal", f"{folder}/in.npz", "--mode", "H")
+    return scoring.shown_in(result.stdout)
 
-    def merit(scores):
-        found = figures(scores)
-        return found["coverage %"] >= 92, -found["RMSSD error, median ms"] - found["90th %ile"]
 
-    trials = []
+def live():
+    """Seconds with an RMSSD shown / wrong, then with a rate shown / wrong, in per cent."""
+    meters = {"pulsemeter": on_the_board}
+    for name in ("NeuroKit2, with its correction", "HeartPy, band-passed"):
+        meters[name] = peers.as_if_live(ROWS[name])
+    tables = {name: scoring.live_shares(scoring.live_rows(one)) for name, one in meters.items()}
+    print_pairs(tables, 0, "{:.0f} / {:.1f}")
+    print_pairs(tables, 2, "{:.0f} / {:.1f}")
+
+
+def labelled():
+    """Series with an RMSSD shown / right / wrong, in per cent."""
+    tables = {name: scoring.labelled(row) for name, row in GATES.items()}
+    cells = {
+        name: [
+            f"{100 - none:.0f} / {right:.0f} / {wrong:.0f}" for right, wrong, none in t.values()
+        ]
+        for name, t in tables.items()
+    }
+    print_table(list(tables["pulsemeter"]), cells)
+
+
+def _minutes():
+    """The excess of each minute that has one, its true error, and whether RMSSD was shown."""
+    for name, record in (records() | records("hard")).items():
+        if name.startswith(("perform_af", "bami")):  # no normal beats; too coarse a reference
+            continue
+        beats = from_waveform(record["ppg"], float(record["fs"]))
+        ecg_s = record["ref_beats_s"] + scorer().best_lag(record["ref_beats_s"], beats.times_s)
+        normal = scorer().normal_intervals(ecg_s)
+        normal &= scorer().clear(ecg_s[:-1], ecg_s[1:], record["exclude_s"].reshape(-1, 2))
+        for end_s in range(60, int(ecg_s[-1]) + 2, 60):
+            minute, inside = beats.between(end_s - 60, end_s), abs(ecg_s[1:] - end_s + 30) < 30
+            metrics = summarise(minute).metrics
+            if metrics["rmssd_excess_ms"] is not None and normal[inside].mean() >= 0.7:
+                found_ms = time_domain(minute.intervals_ms, minute.accepted)["rmssd_ms"]
+                true_ms = scorer().hrv(ecg_s, normal & inside)["rmssd_ms"]
+                yield (
+                    metrics["rmssd_excess_ms"],
+                    found_ms - true_ms,
+                    metrics["rmssd_ms"] is not None,
+                )
+
+
+def excess():
+    """How well the excess foretells RMSSD's true error, minute by minute."""
+    excess_ms, error_ms, shown = np.array([*_minutes()]).T
+    bins, rows = np.digitize(excess_ms, EXCESS_BINS_MS) - 1, {}
+    for index in np.unique(bins):
+        low, median, high = np.percentile(error_ms[bins == index], [10, 50, 90])
+        rows["{} to {} ms".format(*EXCESS_BINS_MS[index : index + 2])] = [
+            f"{np.sum(bins == index)}",
+            f"{median:.1f} ms",
+            f"{low:.1f} to {high:.1f} ms",
+            f"{100 * shown[bins == index].mean():.0f} %",
+        ]
+    print_table(["minutes", "true error, median", "10th to 90th %ile", "RMSSD shown"], rows)
+    print(f"\nrank correlation {spearmanr(excess_ms, error_ms)[0]:.2f}; median miss in ms:")
+    for name, guess_ms in ("excess", excess_ms), ("a constant", np.median(error_ms)), ("none", 0):
+        print(f"  {name}: {np.median(np.abs(error_ms - guess_ms)):.1f}")
+
+
+def unseen():
+    """As `live`, with each set scored by the candidate that does best on the other sets."""
+
+    def merit(rows):
+        shown, wrong, _, wrong_rates = np.mean([*scoring.live_shares(rows).values()], axis=0)
+        return shown - 5 * (wrong + wrong_rates)
+
+    trials, chosen = [], {}
     for constants in CANDIDATES:
-        with mock.patch.multiple(detector, **constants):
-            trials.append(of_set(scored(own, records()), "spc2015", False))
-    unseen = {}
+        with ExitStack() as stack:
+            for (module, name), value in constants.items():
+                stack.enter_context(mock.patch.object(module, name, value))
+            trials.append(scoring.live_rows(scoring.shown_by_core))
     for name in sets_of(trials[0]):
-        best = max(trials, key=lambda scores: merit(of_set(scores, name, False)))
-        print(f"without {name}: {CANDIDATES[trials.index(best)]}")
-        unseen |= of_set(best, name)
-    print_table({"each set unseen": unseen})
+        best = np.argmax([merit(of_set(rows, name, False)) for rows in trials])
+        print(f"without {name}:", {key: value for (_, key), value in CANDIDATES[best].items()})
+        chosen |= of_set(trials[best], name)
+    tables = {"as shipped": trials[0], "each set unseen": chosen}
+    print_pairs({k: scoring.live_shares(rows) for k, rows in tables.items()}, 0, "{:.0f} / {:.1f}")
 
 
 def plot(groups, path):
@@ -129,22 +197,25 @@ def plot(groups, path):
     figure.savefig(path, dpi=90)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--leave-out", action="store_true", help="check for over-fitting instead")
-    if parser.parse_args().leave_out:
-        leave_out_each_set()
-        return
-    warnings.simplefilter("ignore")
+def whole():
+    """Beats and RMSSD of whole records, and the plot."""
     everything = {name: scored(row, records()) for name, row in ROWS.items()}
     still = {name: of_set(scores, "spc2015", False) for name, scores in everything.items()}
-    print_table(still)
-    ours = everything["pulsemeter"]
-    print_table({name: of_set(ours, name) for name in sets_of(ours)})
-    print("\nwithheld:", *(key for key, one in ours.items() if not one["shown"]))
-    print_times()
-    shown = ("pulsemeter", "NeuroKit2 with the reference's rule", "HeartPy, band-passed")
+    print_scores(still)
+    ours = everything["pulsemeter"] | scored(own, records("hard"))
+    print_scores({name: of_set(ours, name) for name in sets_of(ours)})
+    shown = ("pulsemeter", "NeuroKit2, with the scorer's rule", "HeartPy, band-passed")
     plot({name: still[name] for name in shown}, ROOT / "docs" / "images" / "bland-altman.png")
+
+
+def main():
+    parts = {part.__name__: part for part in (whole, labelled, live, excess, unseen, speed)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
+    warnings.simplefilter("ignore")
+    for name in parser.parse_args().parts or parts:
+        print(f"\n# {parts[name].__doc__}")
+        parts[name]()
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from pulsemeter_tools.simulator.virtual.rig import Rig
 from tests.chip.pico import Pico, bare_chip, board_file
 from tests.support import CORPUS
 from tests.support.bench import events, intervals_us
+from tests.support.scoring import scorer
 
 MEASURING = ("serial", "led")
 WITH_DISPLAY = (*MEASURING, "display", "log")
@@ -37,6 +38,7 @@ LOOKS, LOOK_S = 60_000, 67e-6  # of the profiler
 # The shipped start-up script, but each of the firmware's collections puts the heap in use in a
 # spare register.
 WATCHING_HEAP = b"""
+room = [bytearray(20000)]
 import gc, machine
 from pulsemeter import meter
 from pulsemeter.ports.mpy import board
@@ -45,7 +47,7 @@ class Watched:
         gc.collect()
         machine.mem32[0x4005800C] = gc.mem_alloc()
 board.gc = Watched
-meter.run()
+meter.run(room.clear)
 """
 
 
@@ -115,8 +117,12 @@ def load_pct(chip, seconds):
 def cpu(options):
     """Measuring, with no display or log."""
     chip = started(MEASURING)
+    begin_ns, loads_pct = chip.now_ns, []
     for start_s in range(0, options.seconds, ROUND_S):
-        print(f"DMA, viper, from {start_s} s: {load_pct(chip, ROUND_S):.2f} %", flush=True)
+        loads_pct.append(load_pct(chip, ROUND_S))
+        print(f"DMA, viper, from {start_s} s: {loads_pct[-1]:.2f} %", flush=True)
+    print(f"mean CPU {np.mean(loads_pct):.2f} %")
+    _print_results(chip, begin_ns)
     for mode in "UX":
         chip.send(mode.encode())
         chip.run(0.15)
@@ -142,6 +148,11 @@ def standalone(options):
         heap_bytes = chip.mcu.watchdog.scratch_data[0]
         print(f"CPU {loads_pct[-1]:.2f} %, heap {heap_bytes} bytes", flush=True)
     print(f"mean CPU {np.mean(loads_pct):.2f} %, {chip.flash.erases} erases")
+    _print_results(chip, begin_ns)
+    print(f"emulated in {time.process_time() - started_s:.0f} s of this computer's CPU")
+
+
+def _print_results(chip, begin_ns):
     chip.send(b"X")
     chip.run(1.2)
     data = chip.read()
@@ -149,19 +160,14 @@ def standalone(options):
     for letter, start_s in zip("AB", STARTS_S, strict=True):
         end_s = start_s + (chip.now_ns - begin_ns) / 1e9
         _compare(events(data, Reading, letter)[-1], start_s, end_s)
-    print(f"emulated in {time.process_time() - started_s:.0f} s of this computer's CPU")
 
 
 def _compare(reading, start_s, end_s):
     beats_s = recording()["ref_beats_s"]
     end_s -= 2  # the pulse's travel, the gate's look-ahead, and the reading's age
-    nn_ms = 1000 * np.diff(beats_s[(beats_s > max(start_s, end_s - 60)) & (beats_s < end_s)])
-    ecg = {
-        "mean_nn_ms": nn_ms.mean(),
-        "rmssd_ms": np.sqrt(np.mean(np.diff(nn_ms) ** 2)),
-        "sdnn_ms": nn_ms.std(ddof=1),
-        "pnn50_pct": 100 * np.mean(np.abs(np.diff(nn_ms)) > 50),
-    }
+    inside = (beats_s[:-1] > max(start_s, end_s - 60)) & (beats_s[1:] < end_s)
+    normal = inside & scorer().normal_intervals(beats_s)
+    ecg = {"mean_nn_ms": 1000 * np.diff(beats_s)[normal].mean()} | scorer().hrv(beats_s, normal)
     pairs = (f"{key} {reading.metrics[key]} (ECG {value:.1f})" for key, value in ecg.items())
     print(f"{reading.channel}, {reading.quality}:", ", ".join(pairs))
 

@@ -56,7 +56,7 @@ class Detector:
         self._second = 0  # slopes in one
         self._phase = 0  # slopes since the last check
         self._active = 0  # for how long the signal has been more than noise
-        self._outside = 0  # for how long yet the pulse counts as out of range
+        self._fast = self._slow = 0  # for how long yet the pulse counts as out of range
         self._cycle = 0  # the usual spacing of beats; 0 while searching
         self._height = self._balance_pct = self._mismatch_16 = 0  # running means
         self._last_height = 0
@@ -119,23 +119,23 @@ class Detector:
         self._resting = not self._resting and not self._active
         if top > least and not self._resting and self._cycle < second // 2:
             self._check_pace()
-        self._outside = max(self._outside - _CHECK, 0)
-        if not self._cycle and top > least and not self._resting and not self._outside:
+        self._fast, self._slow = max(self._fast - _CHECK, 0), max(self._slow - _CHECK, 0)
+        if not self._cycle and top > least and not self._resting and not self._fast:
             steady = self._lock(top)
         trouble = self._trouble(top, least, rough, clipped_pct)
-        if self._outside and trouble != codes.MAINS_HUM:
-            steady, trouble = False, codes.OUT_OF_RANGE
+        if (self._fast or self._slow) and not self._cycle and trouble != codes.MAINS_HUM:
+            trouble = codes.OUT_OF_RANGE
         elif steady and not self._flicker.cleared:
             steady, trouble = False, self._flicker.state(trouble)
-        self._channel.report(steady, trouble)
+        self._channel.report(steady and self._cycle > 0, trouble)
 
     def _check_pace(self) -> None:
         if pace.is_too_fast(self._filter, self._oldest):
-            self._outside = 2 * self._second
+            self._fast = 2 * self._second
             if self._cycle:
                 self._unlock()
         elif not self._cycle and pace.is_too_slow(self._filter, self._oldest):
-            self._outside = 4 * self._second
+            self._slow = 4 * self._second  # but the search goes on: these may be spikes
 
     def _trouble(self, top: int, least: int, rough: int, clipped_pct: int) -> int:
         """The likeliest cause, should the pulses be missing or misshapen."""
@@ -182,7 +182,7 @@ class Detector:
                     self._pace(age)
                     self._take(age, self._time_us(block, index))
             elif self._is_small_beat(age):
-                self._last = age
+                self._last = self._good = age
                 self._channel.pulse(self._time_us(block, index), codes.SHORT, 0)
             age = upstroke.find(age - 1, upstroke.after, -1)
         self._cursor = min(self._cursor, upstroke.after - 1)
@@ -246,7 +246,8 @@ class Detector:
             return
         jitter = upstroke.jitter()
         upstroke.learn(8)
-        if age + self._cycle + upstroke.reach < self._oldest:  # its whole cycle is in the ring
+        whole = age + self._cycle + upstroke.reach < self._oldest  # its cycle is in the ring
+        if whole and self._flicker.wants():
             self._flicker.add(time_us, jitter, upstroke.asymmetry(age, self._flicker.count + 1))
         self._height += (height - self._height) // 4
         self._last_height = max(height, self._height // 4 * 3)

@@ -13,6 +13,7 @@ _PULSES = const(8)  # that the means are over
 _FEWEST = const(4)  # for a finding
 _MOST_POINTS = const(32)  # either way, so that one stretch of pulses cannot overturn it
 _ALIKE = const(24)  # jitter
+_REST = const(32)  # pulses
 _MARGIN = const(7)  # of jitter, by which a pulse's fall must be unlike its rise, beyond the noise
 _FOLLOW_MS = const(1500)  # in which the usual interval follows the present one
 _STEADY_SHARE = const(100)  # of the interval
@@ -25,8 +26,18 @@ class Flicker:
 
     def forget(self) -> None:
         self.cleared = self.found = False  # neither, for the first pulses that look alike
-        self.count = self._jitter_16 = self._points = 0
+        self.count = self._jitter_16 = self._points = self._rest = 0
         self._last_us = self._usual_us = self._wander_us = 0
+
+    def wants(self) -> bool:
+        """Whether to add this pulse. Once a pulse is beyond doubt, a few now and then will do."""
+        if self._points > -_MOST_POINTS:
+            return True
+        self._rest += 1
+        if self._rest < _REST:
+            return False
+        self._rest, self._points, self.count = 0, _PULSES - _MOST_POINTS, 0
+        return True
 
     def state(self, trouble: int) -> int:
         """What to call pulses that are not cleared. A lamp's are alike; a runner's are not."""

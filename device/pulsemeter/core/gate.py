@@ -120,7 +120,9 @@ class Gate:
         intervals_us, median_us = self._recent.intervals_us, self._recent.median_us
         interval_us, next_us = intervals_us[at], intervals_us[at + 1] if at < -1 else 0
         if not self._last_us:
-            self._trough_us = self._recent.least_us()
+            # With nothing learnt the shortest in view is the trough, unless it has an early look.
+            dips = next_us > median_us and interval_us < median_us - median_us // 7
+            self._trough_us = median_us if dips else self._recent.least_us()
         percent_us = self._trough_us // 100
         limit_us = min(self.step_us * _EARLY_STEPS, _MOST_PCT * percent_us)
         limit_us = max(limit_us, _LEAST_PCT * percent_us)
@@ -130,7 +132,10 @@ class Gate:
                 off_us = max(self._trough_us - interval_us, interval_us - self._last_us)
                 self.jumped = self.jumped or off_us > _MOST_PCT * percent_us
                 self._last_us = self._trough_us = median_us = interval_us
-        self._early = interval_us < SHORTEST_US or self._is_early(at, next_us, limit_us)
+        below = interval_us < self._trough_us
+        self._early = interval_us < SHORTEST_US or (
+            below and self._is_early(at, next_us, limit_us)
+        )
         # A false beat cuts an interval in two, and the longer piece may look right.
         if self._early or abs(interval_us + next_us - median_us) < median_us - interval_us:
             return codes.SHORT
@@ -139,8 +144,6 @@ class Gate:
     def _is_early(self, at: int, next_us: int, limit_us: int) -> bool:
         intervals_us, trough_us = self._recent.intervals_us, self._trough_us
         interval_us = intervals_us[at]
-        if interval_us >= trough_us:
-            return False
         # Early beats also come in twos, so the pause may be the second interval on.
         pause_us = max(next_us, intervals_us[at + 2] if at < -2 else 0) or LONGEST_US
         drop_us = (self._last_us or trough_us) - interval_us

@@ -11,7 +11,7 @@ MOST_JITTER = const(63)
 
 _UNITS_A_POINT = const(80)  # between the points of a shape
 _MOST_DISTANCE = const(100000)  # which keeps the products inside 31 bits
-_GAIN_PCT = const(180)  # from jitter to the noise in a step between intervals; measured
+GAIN_PCT = const(180)  # from jitter to the noise in a step between intervals; measured
 _BEND_PCT = const(55)  # pure jitter gives steps and bends in the ratio of √6 to √20
 
 # RMSSD is withheld when its excess is over both of these.
@@ -58,7 +58,7 @@ def step_noise_us(jitter_us: int, bend_us: int) -> int:
 
     Noise makes the intervals zigzag, so smooth ones hold little of it, whatever the shapes say.
     """
-    return min(jitter_us * _GAIN_PCT, bend_us * _BEND_PCT) // 100
+    return min(jitter_us * GAIN_PCT, bend_us * _BEND_PCT) // 100
 
 
 def excess_us(rmssd_us: int, noise_us: int) -> int:
@@ -70,8 +70,8 @@ def excess_us(rmssd_us: int, noise_us: int) -> int:
     return rmssd_us * (256 * noise * noise // (rmssd * rmssd + noise * noise + 1)) >> 8
 
 
-def is_noisy(rmssd_us: int, noise_us: int) -> bool:
-    return excess_us(rmssd_us, noise_us) > max(_MOST_EXCESS_US, rmssd_us * _MOST_EXCESS_PCT // 100)
+def is_noisy(rmssd_us: int, its_excess_us: int) -> bool:
+    return its_excess_us > max(_MOST_EXCESS_US, rmssd_us * _MOST_EXCESS_PCT // 100)
 
 
 def spoils_rate(jitter_us: int, interval_us: int) -> bool:

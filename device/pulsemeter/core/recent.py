@@ -72,7 +72,7 @@ class Recent:
         steps_us = 0
         for at in range(2 - self.count, 0):
             steps_us += abs(self.intervals_us[at] - self.intervals_us[at - 1])
-        return steps_us // self.count < self.median_us // 12 or self.smooth_step_us() > 0
+        return steps_us // max(self.count, 1) < self.median_us // 12 or self.smooth_step_us() > 0
 
     def smooth_step_us(self) -> int:
         """Their mean step if they swing in waves, as with breathing; 0 if they jump about.

@@ -131,20 +131,26 @@ class Spectrum:
 
     def _resample(self) -> bool:
         """Interpolate a few more probes. Return False if the history does not reach to them."""
-        series = self._series
-        for _ in range(16):
+        series, due = self._series, self._probes_due
+        while due and due > self._probes_due - 16:
             while self._time > self._reach:
                 if not self._step_back():
                     return False
-            later, earlier = self._later, self._history.lengths[self._place]
-            part_1024 = min((self._time << 4) // ((self._reach >> 6) + 1), 1024)
-            value = later + ((earlier - later) * part_1024 + 512 >> 10)
-            self._probes_due -= 1
-            point = self._probes_due >> 1
-            series[point] = value if self._probes_due & 1 else (series[point] + value) >> 1
-            self._total += value
-            self._covered += self._time <= 4 * later
-            self._time += _PROBE
+            # All the probes between two beats, from locals: this is most of the work.
+            time, reach, later = self._time, self._reach, self._later
+            rise, total, covered = self._history.lengths[self._place] - later, 0, 0
+            while due and time <= reach:
+                part_1024 = (time << 4) // ((reach >> 6) + 1)
+                value = later + (rise * (part_1024 if part_1024 < 1024 else 1024) + 512 >> 10)
+                due -= 1
+                series[due >> 1] = value if due & 1 else (series[due >> 1] + value) >> 1
+                total += value
+                covered += time <= 4 * later
+                time += _PROBE
+            self._time = time
+            self._total += total
+            self._covered += covered
+        self._probes_due = due
         return True
 
     def _step_back(self) -> bool:

@@ -1,6 +1,15 @@
 """Exact running sums, and a square root, in small integers."""
 
 from pulsemeter.core.history import STEP_US
+from pulsemeter.core.kernel import kernel
+
+
+@kernel
+def _small_root(square: int) -> int:
+    guess = 32768  # above every root, so the guesses fall until they are right
+    while guess > 0 and square // guess < guess:
+        guess = (guess + square // guess) >> 1
+    return guess
 
 
 def root(square: int) -> int:
@@ -9,10 +18,13 @@ def root(square: int) -> int:
     while square > 0x3FFFFFFF:
         square >>= 2
         shift += 1
-    guess = 32768  # above every root, so the guesses fall until they are right
-    while guess and square // guess < guess:
-        guess = (guess + square // guess) // 2
-    return (2 * guess + 1) << shift >> 1  # the middle of what the lost bits could have been
+    return (2 * _small_root(square) + 1) << shift >> 1  # the middle of what the lost bits held
+
+
+def _root_us(squares: int, divisor: int) -> int:
+    """Of squared steps over a divisor, to an eighth of a step. Large integers are slow."""
+    whole = squares // divisor
+    return root((whole << 6) + (squares % divisor << 6) // divisor) * STEP_US >> 3
 
 
 class Sums:
@@ -37,12 +49,12 @@ class Sums:
         return self.total * STEP_US // max(self.count, 1)
 
     def rms_us(self) -> int:
-        return root(self.squares() * STEP_US * STEP_US // max(self.count, 1))
+        return _root_us(self.squares(), max(self.count, 1))
 
     def deviation_us(self, divisor: int) -> int:
         """The root of the summed squared distances from the mean, over `divisor`."""
         scatter = self.count * self.squares() - self.total * self.total
-        return root(scatter * STEP_US * STEP_US // (self.count * divisor))
+        return _root_us(scatter, self.count * divisor)
 
     def squares(self) -> int:
         return (self._high << 16) + (self._cross << 9) + self._low

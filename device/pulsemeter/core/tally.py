@@ -50,6 +50,7 @@ class Tally:
         self._disordered = Sums()  # those steps that came while the rhythm had no order
         self._far = self._proven = self._shaped = self._jitter_squares = 0
         self._last_us = self._earlier_us = 0  # for `append`
+        self._rmssd_us = self._excess_us = 0
 
     def add(self, length: int, note: int, sign: int = 1) -> None:
         self.intervals.add(length, sign)
@@ -100,12 +101,14 @@ class Tally:
         return reason, reason
 
     def doubt(self, covered_pct: int) -> int:
-        """That of the variability, given a sound rate."""
+        """That of the variability, given a sound rate. `excess_us` and `read` go by this call."""
         steps, mean_us = self._steps, self.intervals.mean_us()
         if not self.has_enough():
             return codes.TOO_GAPPY if covered_pct < _VARIABILITY_PCT else codes.TOO_SHORT
-        rmssd_us = steps.rms_us()
-        if noise.is_noisy(rmssd_us, self._noise_us()):
+        rmssd_us = self._rmssd_us = steps.rms_us()
+        noise_us = noise.step_noise_us(self._jitter_us(), self._bends.rms_us())
+        self._excess_us = noise.excess_us(rmssd_us, noise_us)
+        if noise.is_noisy(rmssd_us, self._excess_us):
             return codes.NOISY
         if 100 * self._disordered.squares() > _DISORDER_PCT * steps.squares():
             return codes.IRREGULAR
@@ -118,9 +121,7 @@ class Tally:
         """How much of RMSSD may be timing noise; or `~reason`, unless noise is the reason."""
         if not (self.has_enough() and (reason == codes.GOOD or reason == codes.NOISY)):
             return ~reason
-        if not self._shaped:
-            return ~codes.NO_WAVEFORM
-        return noise.excess_us(self._steps.rms_us(), self._noise_us())
+        return self._excess_us if self._shaped else ~codes.NO_WAVEFORM
 
     def read(self, reading: "array[int]", reason: int) -> None:
         """Fill in the time domain; or withhold it, and the spectrum, for that reason."""
@@ -131,15 +132,12 @@ class Tally:
             return
         intervals, pairs = self.intervals, self._steps.count
         reading[codes.MEAN_NN_MS] = intervals.mean_us()
-        reading[codes.RMSSD_MS] = self._steps.rms_us()
+        reading[codes.RMSSD_MS] = self._rmssd_us
         reading[codes.PNN50_PCT] = 100000 * self._far // pairs
         reading[codes.SDNN_MS] = intervals.deviation_us(intervals.count - 1)
         # The Poincaré plot's axes are a pair's difference and sum, each over the root of two.
         reading[codes.SD1_MS] = self._steps.deviation_us(2 * pairs)
         reading[codes.SD2_MS] = self._pair_sums.deviation_us(2 * pairs)
-
-    def _noise_us(self) -> int:
-        return noise.step_noise_us(self._jitter_us(), self._bends.rms_us())
 
     def _jitter_us(self) -> int:
         return root(256 * self._jitter_squares // (self._shaped or 1)) * noise.JITTER_US // 16

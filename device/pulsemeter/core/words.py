@@ -39,13 +39,13 @@ ADVICE = (
     "a pulse must be 24 to 250 a minute",
     "shade the sensor from lamps",
     "beat times alone do not show noise",
-    "many beats were left out: hold still",
+    "gaps, or many beats left out: hold still",
 )
 SPECTRUM_TOO_SHORT = "too short: it takes 4 min"
 
 
 def title(state: int) -> str:
-    """For people. Streams and JSON use the names in `STATES`."""
+    """For people. A `quality` in JSON is one of `STATES`."""
     return "irregular rhythm" if state == IRREGULAR else STATES[state]
 
 

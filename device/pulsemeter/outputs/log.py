@@ -114,7 +114,7 @@ class Log(Output):
     def _add_jitter(self, index: int, time_us: int, jitter: int) -> None:
         waiting, full = self._jitters[index], 1 << JITTER_BITS * (JITTERS_A_RECORD - 1)
         self._jitters[index] = 1 if waiting >= full else waiting << JITTER_BITS | jitter
-        if waiting >= full and jitter:
+        if waiting > full or (waiting == full and jitter):
             self._add(JITTERS, index, time_us, (waiting - full) << JITTER_BITS | jitter)
 
     def on_gap(self, index: int) -> None:

@@ -1,6 +1,6 @@
 """A timed reading: the metrics of just those intervals that lie between its two markers."""
 
-from pulsemeter.core import codes
+from pulsemeter.core import codes, words
 from pulsemeter.core.history import STEP_US
 from pulsemeter.core.kernel import const, zeros
 from pulsemeter.core.tally import Tally, rate
@@ -22,6 +22,7 @@ class TimedReading(Output):
     def __init__(self, meter: "Meter") -> None:
         self._meter = meter
         self._tallies: list[Tally] = []
+        self._states_s: list[array[int]] = []  # for how long each channel was in each state
         self._start_us = self._end_us = self._end_s = 0
         self.minutes = 0
         self.left_s = -1  # while none is under way
@@ -34,6 +35,7 @@ class TimedReading(Output):
         if minutes:
             self.minutes, self.left_s, self.results = minutes, 60 * minutes, []
             self._tallies = [Tally() for _ in meter.channels]
+            self._states_s = [zeros(len(words.STATES), "H") for _ in meter.channels]
             self._start_us = meter.board.ticks_us()
             self._end_us = ticks_add(self._start_us, 60_000_000 * minutes)
             self._end_s = meter.uptime_s + self.left_s
@@ -49,12 +51,15 @@ class TimedReading(Output):
         """Call once a second. True when the reading has just ended."""
         if self.left_s < 0:
             return False
+        for channel in self._meter.channels:
+            if channel.signal != codes.GOOD:
+                self._states_s[channel.index][channel.signal] += 1
         left_s = self._end_s - self._meter.uptime_s
         self.left_s = max(0, left_s)
         if left_s >= -_LATE_S:
             return False
         self.left_s = -1
-        self.results = [self._reading(tally) for tally in self._tallies]
+        self.results = [self._reading(index) for index in range(len(self._tallies))]
         self._meter.mark(self._end_us)
         return True
 
@@ -67,10 +72,16 @@ class TimedReading(Output):
     def _covered_pct(self, tally: Tally) -> int:
         return tally.intervals.total * STEP_US // (600_000 * self.minutes)
 
-    def _reading(self, tally: Tally) -> "array[int]":
+    def _reading(self, index: int) -> "array[int]":
+        tally, states_s = self._tallies[index], self._states_s[index]
         of_rate, reason = tally.doubts(self._covered_pct(tally))
-        if not tally.intervals.count:
-            of_rate = reason = codes.NO_CONTACT
+        if reason == codes.TOO_GAPPY:  # name the commonest cause, if there was one
+            states_s[codes.NO_CONTACT] = states_s[codes.SETTLING] = 0
+            if max(states_s):
+                reason = list(states_s).index(max(states_s))
+            elif not tally.intervals.count:
+                reason = codes.NO_CONTACT
+            of_rate = of_rate if of_rate == codes.GOOD else reason
         reading = zeros(codes.METRICS)
         tally.read(reading, reason)
         sound = of_rate == codes.GOOD

@@ -8,14 +8,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from pulsemeter.core import codes
 from pulsemeter.core.channel import Channel
-from pulsemeter.core.noise import MOST_JITTER
+from pulsemeter.core.noise import GAIN_PCT, JITTER_US, MOST_JITTER
 from pulsemeter_tools.analysis.driver import Driver
 from pulsemeter_tools.analysis.playback import has_beats, play
 from pulsemeter_tools.model.arrays import Bools, Floats
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.model.track import Track
+from pulsemeter_tools.model.track import Track, is_fast_enough
 
 Progress = Callable[[float], None]
+
+NO_PULSE = (codes.FLICKER, codes.OUT_OF_RANGE)  # states whose beats are not the heart's own
 
 _STEP_S = 1
 _LONGEST_US = 60_000_000
@@ -72,20 +74,17 @@ class _Collector(Driver):
 
 def of_track(track: Track, *, keep_all: bool = False, progress: Progress | None = None) -> Beats:
     """Its own beats if it has any, with any verdicts that they have; else its waveform's."""
-    own = has_beats(track)
-    beats = _judge(with_jitters(track, progress)) if own else _detect(track, progress)
+    beats = _judge(track, progress) if has_beats(track) else _detect(track, progress)
     if not keep_all:
         return beats
-    if own:  # bounces too
-        assert track.beats_s is not None
-        nearest = np.searchsorted(beats.times_s, track.beats_s, "right") - 1
-        starts = (beats.verdicts[nearest] == codes.FIRST) & (
-            beats.times_s[nearest] == track.beats_s
-        )
-        starts |= False if track.breaks is None else track.breaks
-        beats = Beats(track.beats_s, starts * np.uint8(codes.FIRST), beats.notes[nearest])
-    verdicts = np.where(beats.verdicts == codes.FIRST, codes.FIRST, codes.ACCEPTED)
-    return replace(beats, verdicts=verdicts.astype(np.uint8))
+    first = beats.verdicts == codes.FIRST
+    if has_beats(track):  # the bounces come back too
+        times_s = np.asarray(track.beats_s, float)
+        at = np.searchsorted(beats.times_s, times_s, "right") - 1
+        first = first[at] & (beats.times_s[at] == times_s)
+        first |= False if track.breaks is None else np.asarray(track.breaks, bool)
+        beats = replace(beats, times_s=times_s, notes=beats.notes[at])
+    return replace(beats, verdicts=np.where(first, codes.FIRST, codes.ACCEPTED).astype(np.uint8))
 
 
 def from_waveform(values: ArrayLike, fs_hz: float) -> Beats:
@@ -105,19 +104,30 @@ def from_times(
     return of_track(track, keep_all=keep_all)
 
 
-def with_jitters(track: Track, progress: Progress | None = None) -> Track:
+def with_jitters(track: Track) -> Track:
     """Beats that were stored without their jitter take that of the waveform's pulses."""
-    if not has_beats(track) or track.waveform is None or track.fs_hz is None:
-        return track
-    if track.jitters is not None and track.jitters.any():
-        return track
-    assert track.beats_s is not None
-    found = _detect(replace(track, beats_s=None), progress)
-    if not len(found.times_s):
+    return _borrowing(track, _second_look(track, None))
+
+
+def _second_look(track: Track, progress: Progress | None) -> Beats:
+    """What the detector finds beside a track's own beats, if they need it and there is a way."""
+    known = track.jitters is not None and np.any(track.jitters)
+    possible = has_beats(track) and is_fast_enough(track.fs_hz or 0) and not known
+    return _detect(replace(track, beats_s=None), progress) if possible else _Collector().beats()
+
+
+def _borrowing(track: Track, found: Beats) -> Track:
+    if track.beats_s is None or not len(found.times_s):
         return track
     nearest = np.searchsorted((found.times_s[1:] + found.times_s[:-1]) / 2, track.beats_s)
-    same = np.abs(found.times_s[nearest] - track.beats_s) < _SAME_PULSE_S
-    return replace(track, jitters=(found.notes[nearest] & MOST_JITTER) * same)
+    offsets_s = track.beats_s - found.times_s[nearest]
+    same = np.abs(offsets_s) < _SAME_PULSE_S
+    # Another way of timing has its own noise too. It shows as zigzag against the detector's times.
+    zigzag_s = np.zeros(len(same))
+    zigzag_s[1:-1] = np.diff(offsets_s, 2) * (same[2:] & same[:-2])
+    own = zigzag_s * 1e6 / JITTER_US * 100 / GAIN_PCT
+    jitters = np.hypot(found.notes[nearest] & MOST_JITTER, own).round().clip(max=MOST_JITTER)
+    return replace(track, jitters=(jitters * same).astype(np.uint8))
 
 
 def _detect(track: Track, progress: Progress | None) -> Beats:
@@ -139,14 +149,20 @@ def _detect(track: Track, progress: Progress | None) -> Beats:
     )
 
 
-def _judge(track: Track) -> Beats:
+def _judge(track: Track, progress: Progress | None) -> Beats:
     times_s = np.asarray(track.beats_s, float)
     if not (np.isfinite(times_s).all() and (np.diff(times_s) > 0).all()):
         raise PulsemeterError("beat times must increase: look for a zero or negative interval")
+    found = _second_look(track, progress)
+    track = _borrowing(track, found)
     # The core counts whole microseconds, each beat its own, and has no use for a pause's length.
     steps_us = np.diff(np.rint(1e6 * (times_s - times_s[0])), prepend=0).clip(1, _LONGEST_US)
     counted_s, collector = steps_us.cumsum() / 1e6, _Collector()
     for _ in play(replace(track, waveform=None, beats_s=counted_s), collector, _STEP_S):
         pass
     beats = collector.beats()
-    return replace(beats, times_s=times_s[np.searchsorted(counted_s, beats.times_s)])
+    beats = replace(beats, times_s=times_s[np.searchsorted(counted_s, beats.times_s)])
+    if not (untrue := np.isin(found.states, NO_PULSE)).any():
+        return beats
+    states = np.where(untrue, found.states, codes.NO_CONTACT).astype(np.uint8)
+    return replace(beats, state_times_s=found.state_times_s, states=states)

@@ -30,7 +30,7 @@ class Driver(Listener):
     """Give it samples, edges or judged beats. Times are in seconds from about 0."""
 
     # No verdict depends on how often a channel ticks. This often, it keeps track of the wrap.
-    tick_us = 100_000_000
+    tick_us = 30_000_000
 
     def __init__(self) -> None:
         self.channel = _Channel(self)
@@ -54,7 +54,8 @@ class Driver(Listener):
         else:
             self.channel.given.append(verdict)
             self.channel.pulse(self.now_us & TICKS_MASK, CLEAN, jitter)
-            self.channel.report(True, codes.MOVEMENT)
+            lamp = verdict == codes.POOR_SIGNAL
+            self.channel.report(not lamp, codes.FLICKER if lamp else codes.MOVEMENT)
 
     def gap(self, time_s: float, reason: str) -> None:
         self.channel.gap()

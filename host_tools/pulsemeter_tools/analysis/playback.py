@@ -41,9 +41,9 @@ def play(track: Track, driver: Driver, step_s: float) -> Iterator[float]:
 
 def _beats(track: Track, driver: Driver) -> Iterator[float]:
     assert track.beats_s is not None
-    times_s = track.beats_s.tolist()
+    times_s = np.asarray(track.beats_s, float).tolist()
     breaks, jitters, verdicts = (
-        [default] * len(times_s) if given is None else given.tolist()
+        [default] * len(times_s) if given is None else np.asarray(given).tolist()
         for given, default in ((track.breaks, False), (track.jitters, 0), (track.verdicts, None))
     )
     for index, time_s in enumerate(times_s):

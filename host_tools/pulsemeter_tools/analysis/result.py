@@ -9,12 +9,13 @@ import numpy as np
 
 from pulsemeter.core import codes, words
 from pulsemeter_tools.analysis import series, waveforms
-from pulsemeter_tools.analysis.beats import Beats, of_track
+from pulsemeter_tools.analysis.beats import NO_PULSE, Beats, of_track
 from pulsemeter_tools.analysis.metrics import Intervals, Method, measure, split
 from pulsemeter_tools.analysis.summary import Summary
 from pulsemeter_tools.model.arrays import runs
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.track import Track, check_size
+from pulsemeter_tools.model.wording import explain
 
 _SHORTEST_WINDOW_S = 10
 _MOST_SMOOTHING = 1e6
@@ -126,7 +127,7 @@ def analyze(track: Track, options: AnalysisOptions = AnalysisOptions()) -> Analy
     summary = measure(beats, options.method, options.keep_all)
     metrics, withheld = summary.metrics, summary.withheld
     if options.fft_rate:
-        rate, reason = split({"fft_rate_bpm": _fft_rate(track)})
+        rate, reason = split({"fft_rate_bpm": _fft_rate(track, summary)})
         metrics, withheld = metrics | rate, withheld | reason
     windows = _windows(beats, options.window_s, options) if options.window_s else []
     return Analysis(track, options, beats, metrics, withheld, summary.quality, windows)
@@ -151,9 +152,11 @@ def _with_nagys_beats(track: Track) -> Track:
     return replace(track, waveform=kept, beats_s=track.start_s + times_s, breaks=breaks)
 
 
-def _fft_rate(track: Track) -> float | str:
+def _fft_rate(track: Track, summary: Summary) -> float | str:
     if track.waveform is None or track.fs_hz is None:
         return "no waveform"
+    if (state := words.STATES.index(summary.quality)) in NO_PULSE:
+        return explain(state)
     return waveforms.ragib_rate_bpm(track.waveform, track.fs_hz)
 
 

@@ -9,7 +9,7 @@ from pulsemeter.core import codes, words
 from pulsemeter.core.recent import LONGEST_US, SHORTEST_US
 from pulsemeter.core.spectrum import FEWEST_SEGMENTS
 from pulsemeter.core.tally import FEWEST_FOR_RATE, Tally, grade
-from pulsemeter_tools.analysis.beats import Beats
+from pulsemeter_tools.analysis.beats import NO_PULSE, Beats
 from pulsemeter_tools.analysis.desktop import hrv, spectrum
 from pulsemeter_tools.model.wording import explain
 
@@ -67,6 +67,9 @@ def _tally(beats: Beats) -> Tally:
 def _doubts(beats: Beats, tally: Tally, covered_pct: int) -> tuple[int, int]:
     """The board's own rule, for the rate and the variability. Gaps are named by their cause."""
     trouble = _trouble(beats)
+    untrue_s = sum(beats.quality_s.get(state, 0) for state in NO_PULSE)
+    if trouble in NO_PULSE and 2000 * untrue_s > beats.intervals_ms[beats.accepted].sum():
+        return trouble, trouble
     if len(beats.accepted) < FEWEST_FOR_RATE:
         reason = trouble if len(beats.states) else codes.TOO_SHORT
         return reason, reason
@@ -100,9 +103,10 @@ def _trouble(beats: Beats) -> int:
     if len(measured_us) and not SHORTEST_US <= np.median(measured_us) <= LONGEST_US:
         return codes.OUT_OF_RANGE
     rejected = Counter(beats.verdicts.tolist())
-    off_beat = rejected[codes.SHORT] + rejected[codes.LONG]
-    others = len(measured_us) - rejected[codes.ACCEPTED] - off_beat
-    return codes.IRREGULAR if off_beat > others else codes.TOO_GAPPY
+    if 2 * rejected[codes.POOR_SIGNAL] > len(measured_us):
+        return codes.FLICKER
+    early, others = rejected[codes.SHORT], rejected[codes.MISSHAPEN] + rejected[codes.STALLED]
+    return codes.IRREGULAR if early > max(others, rejected[codes.LONG]) / 2 else codes.TOO_GAPPY
 
 
 def _band_powers(beats: Beats) -> tuple[int, dict[str, float]]:

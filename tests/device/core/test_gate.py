@@ -62,9 +62,9 @@ def test_no_beat_of_uneven_deep_breaths_is_lost_nor_called_irregular(beats_a_bre
         assert bench.rmssd_ms
 
 
-def with_early(intervals_ms, every, in_a_row, share, pause):
+def with_early(intervals_ms, every, in_a_row, share, pause, start=5):
     spoilt_ms = intervals_ms.copy()
-    for first in range(5, len(spoilt_ms) - in_a_row, every):
+    for first in range(start, len(spoilt_ms) - in_a_row, every):
         spoilt_ms[first : first + in_a_row] *= share
         spoilt_ms[first + in_a_row] *= pause
     return spoilt_ms
@@ -88,6 +88,15 @@ def test_early_beats_too_frequent_to_drop_give_no_raised_rmssd(every, in_a_row, 
         bench = Bench().edges(times_of(with_early(own_ms, every, in_a_row, share, 2 - share)))
         assert not {time_s for time_s in bench.rmssds_ms if time_s > 20}, seed
         assert bench.channel.quality in (codes.IRREGULAR, codes.TOO_GAPPY)
+
+
+@pytest.mark.parametrize("start", range(4))
+@pytest.mark.parametrize("every", [4, 6, 10, 20])
+def test_an_early_beat_at_the_very_start_teaches_nothing(start, every):
+    for seed in range(10):
+        own_ms = resting_ms(100, seed=seed)
+        bench = Bench().edges(times_of(with_early(own_ms, every, 1, 0.8, 1.2, start)))
+        assert max(bench.rmssds_ms.values(), default=0) < 1.4 * rmssd_ms(times_of(own_ms)), seed
 
 
 @pytest.mark.parametrize(

@@ -43,3 +43,12 @@ def test_so_are_edges(bpm):
     beats_s = breathing(bpm, 40, 0.01)
     assert summarise(from_times(beats_s)).quality == "out of range"
     assert Bench().edges(beats_s).channel.signal == codes.OUT_OF_RANGE
+
+
+@pytest.mark.parametrize(("fs_hz", "every_s"), [(100, 3), (50, 3), (250, 2.6)])
+def test_a_pulse_under_regular_spikes_is_no_slow_one(fs_hz, every_s):
+    values = samples(breathing(70, 60), 60, fs_hz)
+    values[:: round(every_s * fs_hz)] += 400
+    bench = Bench().samples(values, fs_hz)
+    assert np.median(list(bench.rates.values())) == pytest.approx(70, abs=2)
+    assert sum(quality == codes.OUT_OF_RANGE for _, quality, _ in bench.readings) < 10

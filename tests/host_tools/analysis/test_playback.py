@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 from pulsemeter.core import codes, words
+from pulsemeter.core.tally import ORDER_SHIFT
 from pulsemeter_tools import AnalysisOptions, Track, analyze, read
 from pulsemeter_tools.formats.recording.writer import Recorder
 from pulsemeter_tools.live import replay
@@ -14,7 +15,15 @@ from pulsemeter_tools.model.events import Beat, Reading
 from pulsemeter_tools.simulator import stimulus
 from tests.support import pulsemeter
 from tests.support.bench import events, listen
-from tests.support.pulses import pulse_counts, resting_ms, times_of
+from tests.support.pulses import (
+    breathing,
+    counts,
+    pulse_counts,
+    resting_ms,
+    rmssd_ms,
+    times_of,
+    wave,
+)
 from tests.support.stand_alone import ONE_MINUTE_S, logged, press, screen, stand_alone, stop
 
 ONE_SENSOR = {"sensors": {"analog": {"adc_pins": [26]}}}
@@ -109,3 +118,54 @@ def test_an_export_of_what_is_withheld_comes_with_a_warning(tmp_path):
     result = pulsemeter("export", "a.txt", "-o", "kubios.txt", cwd=tmp_path)
     assert (result.returncode, result.stdout) == (0, "kubios.txt\n")
     assert "irregular rhythm" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("values", "state"),
+    [
+        (np.sin(2 * np.pi * 1.2 * np.arange(7500) / 100), "flicker"),
+        (wave(breathing(280, 75, 0.01), 75, 100), "out of range"),
+    ],
+)
+def test_no_other_method_gets_round_a_lamp_or_the_range(values, state):
+    track = Track("A", waveform=counts(200 * values).astype(float), fs_hz=100)
+    for detector in ("device", "nagy"):
+        found = analyze(track, AnalysisOptions(detector=detector, fft_rate=True))
+        assert (found.quality, set(found.metrics.values())) == (state, {None})
+    pulse = stimulus.from_waveform(values, 100)
+    with stand_alone(pulse, sensor="analog", changes=ONE_SENSOR) as simulation:
+        listen(simulation, b"", 2)
+        press(simulation, ONE_MINUTE_S)
+        simulation.run(66)
+        assert " ".join(screen(simulation)[3:5]) == words.ADVICE[words.STATES.index(state)]
+
+
+def test_another_way_of_timing_answers_for_its_own_noise():
+    raw = Track("A", waveform=SIGNALS["good"].astype(float), fs_hz=100)
+    beats_s = analyze(raw).beats.times_s
+    shaky_s = beats_s + np.random.default_rng(0).normal(0.1, 0.012, len(beats_s))
+    assert analyze(replace(raw, beats_s=beats_s + 0.1)).quality == "good"
+    assert analyze(replace(raw, beats_s=shaky_s)).metrics["rmssd_ms"] is None
+
+
+@pytest.mark.parametrize("keep_all", [False, True])
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"breaks": [0] * len(CALM_S)},
+        {"verdicts": [1] + [0] * (len(CALM_S) - 1)},
+        {"waveform": np.zeros(700), "fs_hz": 10},
+    ],
+)
+def test_a_track_made_by_hand_may_hold_lists(more, keep_all):
+    found = analyze(
+        Track("A", beats_s=CALM_S.tolist(), **more), AnalysisOptions(keep_all=keep_all)
+    )
+    assert found.metrics["rmssd_ms"] == pytest.approx(rmssd_ms(CALM_S))
+
+
+@pytest.mark.parametrize("pause_s", [100, 560, 700, 1075])
+def test_after_any_pause_the_rhythm_is_unproven_again(pause_s):
+    values = np.concatenate([SIGNALS["good"], np.full(100 * pause_s, np.nan), SIGNALS["good"]])
+    first, second = np.split(analyze(Track("A", waveform=values, fs_hz=100)).beats.notes, 2)
+    assert (first >> ORDER_SHIFT).tolist() == (second >> ORDER_SHIFT).tolist()

@@ -71,7 +71,8 @@ def accepted(intervals_ms: ArrayLike) -> Bools:
         view, ahead = intervals[max(0, stop - BEFORE - AFTER - 1) : stop], intervals[i + 1 : stop]
         median = sorted(view)[len(view) // 2]
         if not kept.any():
-            heart.last, heart.trough = median, min(view)
+            dips = sum(ahead[:1]) > median and this < 6 / 7 * median
+            heart.last, heart.trough = median, median if dips else min(view)
         before = intervals[i - 1] if kept.any() and i > 2 and not kept[i - 3 : i].any() else None
         early, stray = heart.test(this, before, ahead, median)
         if stray and (step := _smooth_step(view)):
