@@ -29,7 +29,7 @@ LABELS = {
     "hf_ms2": ("HF", "ms²"),
     "lf_hf": ("LF/HF", ""),
 }
-_WINDOW_KEYS = ("mean_hr_bpm", "rmssd_ms", "sdnn_ms", "pnn50_pct", "lf_hf")
+_WINDOW_KEYS = ("mean_hr_bpm", "rmssd_ms", "rmssd_excess_ms", "sdnn_ms", "pnn50_pct", "lf_hf")
 WINDOW_HEADER = ["From", *(" ".join(LABELS[key]).strip() for key in _WINDOW_KEYS)]
 
 
@@ -57,11 +57,14 @@ def _brief(reason: str) -> str:
 def window_rows(analysis: "Analysis") -> Iterator[list[str]]:
     for window in analysis.windows:
         metrics, withheld = window.summary.metrics, window.summary.withheld
-        figures = [
-            without_advice(withheld[k]) if (v := metrics[k]) is None else figure(k, v)
-            for k in _WINDOW_KEYS
-        ]
-        yield [clock(window.start_s), *figures]
+        row = [clock(window.start_s)]
+        for key in _WINDOW_KEYS:
+            if (value := metrics[key]) is not None:
+                row.append(figure(key, value))
+            else:  # a reason stands once
+                reason = without_advice(withheld[key])
+                row.append("-" if reason in row else reason)
+        yield row
 
 
 def clock(seconds: float) -> str:

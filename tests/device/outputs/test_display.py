@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -168,3 +170,11 @@ def test_the_bus_is_busy_for_under_3_percent_of_the_time(presses):
         before = display.bytes_received
         simulation.run(20)
         assert (display.bytes_received - before) * 9 / 400_000 < 0.03 * 20
+
+
+def test_a_long_state_leaves_the_battery_whole():
+    intervals_ms = np.random.default_rng(0).uniform(650, 950, 80)
+    battery = with_output("battery", battery_pin=29, full_scale_mv=9900)
+    with stand_alone(edges(intervals_ms), changes=battery) as simulation:
+        listen(simulation, b"", 50)
+        assert re.fullmatch(r"A irregular +\d+0%", screen(simulation)[0])

@@ -136,7 +136,7 @@ class Display(Output):
             return "! " + faults[(turn >> 1) % len(faults)].split(":")[0]
         for output in self._meter.outputs:
             if hasattr(output, "percent"):
-                return "%-16s%4d%%" % (title, output.percent)
+                return "%-16s%4d%%" % (wrap(title, 16)[0], output.percent)
         return title
 
     def _draw(self, row: int) -> None:

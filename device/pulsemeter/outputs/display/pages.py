@@ -85,7 +85,8 @@ class PagedDisplay(Display):
         return lines if self._page == _PULSE else lines[:1] + self._beside_plot()
 
     def _top(self, title: str) -> str:
-        line, left_s = super()._top(title), self._button.timed.left_s
+        left_s = self._button.timed.left_s
+        line = super()._top(title if left_s < 0 else wrap(title, 16)[0])
         if left_s >= 0:
             line = "%-17s%d:%02d" % (line[:16], left_s // 60, left_s % 60)
         return self._button.notice or line

@@ -52,6 +52,8 @@ def _print(path: Path, analysis: "Analysis") -> None:
         print(f"  {name:<17}{figure:>9} {unit}".rstrip())
     print()
     if analysis.windows:
-        for start, *figures in (labels.WINDOW_HEADER, *labels.window_rows(analysis)):
-            print(f"  {start:<8}" + "".join(f"{figure:>14}" for figure in figures))
+        rows = [labels.WINDOW_HEADER, *labels.window_rows(analysis)]
+        widths = [2 + max(map(len, column)) for column in zip(*rows, strict=True)]
+        for start, *figures in rows:
+            print(f"  {start:<8}" + "".join(map(str.rjust, figures, widths[1:])))
         print()

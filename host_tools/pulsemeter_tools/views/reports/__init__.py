@@ -36,7 +36,7 @@ h2 { border-bottom: 2px solid #1f63a8; margin-top: 2.5rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: break-word }
 th, td { padding: .15rem .9rem .15rem 0; text-align: left; border-bottom: 1px solid #e3e7ec }
 .scroll { overflow-x: auto }
-.numbers { display: flex; flex-wrap: wrap; gap: 0 3rem; align-items: start }
+.numbers { display: flex; flex-wrap: wrap; gap: 1rem 3rem; align-items: start }
 .numbers td:nth-child(2) { text-align: right; font-weight: 600 }
 .numbers td:nth-child(3), figcaption, footer { color: #566170 }
 figure { margin: 1.5rem 0; break-inside: avoid } img { width: 100% }

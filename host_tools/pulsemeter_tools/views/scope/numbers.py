@@ -8,7 +8,7 @@ from pulsemeter_tools.model.events import Reading
 from pulsemeter_tools.views import dashboard, terminal
 from pulsemeter_tools.views.scope import style
 
-_WIDTH_PX = 330
+_WIDTH_PX = 360
 
 
 def plain_label(look: str = "") -> QLabel:
