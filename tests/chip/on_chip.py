@@ -3,7 +3,7 @@
 import json
 import sys
 from array import array
-from gc import collect  # noqa: F401  # a load
+from gc import collect  # also a load
 
 import machine
 import micropython
@@ -94,6 +94,8 @@ def replay(path):
     with open(path, "rb") as file:  # noqa: PTH123
         while line := file.readline():
             module, name, shapes, result = json.loads(line)
+            given = wanted = None  # the largest need much of the heap in one piece
+            collect()
             __import__(module)
             given = [_read(file, shape) for shape in shapes]
             wanted = [_read(file, shape) for shape in shapes]

@@ -1,7 +1,7 @@
 """One pulse signal, from samples or edges to judged beats and readings."""
 
 from pulsemeter.core import codes
-from pulsemeter.core.gate import Gate
+from pulsemeter.core.gate import AHEAD, Gate
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.kernel import const
 from pulsemeter.core.noise import Outliers, spoils_rate
@@ -49,7 +49,7 @@ class Channel:
         self._listener = listener
         self._detector: "Detector | None" = None
         self._recent = Recent()
-        self._gate = Gate(self._recent, self._judged)
+        self._gate = Gate(self._recent)
         self._outliers = Outliers()
         self._rhythm = Rhythm()
         self._quality = Quality(self._recent)
@@ -87,8 +87,9 @@ class Channel:
             self._detector.gap()
 
     def finish(self) -> None:
-        """The signal has ended: judge the beats that still wait."""
-        self._gate.flush()
+        """No beat will follow soon: judge the beats that still wait."""
+        while self._gate.waiting:
+            self._judged(self._gate.judge())
 
     def tick(self, now_us: int) -> None:
         spectrum = self._variability.spectrum
@@ -120,17 +121,26 @@ class Channel:
         self._heard, first = True, not self._in_run
         interval_us = max(ticks_diff(time_us, self._pulse_us), 1) if self._pulse_us >= 0 else 0
         self._listener.on_pulse(self, time_us, 0 if first else interval_us)
+        interval_us += self._burst_us
+        paused, gate = first or interval_us > LONGEST_US, self._gate
+        if paused:
+            self.finish()
         if not 0 < interval_us < _PARTED_US:
             self._part()
-        if jitter and self._outliers.is_one(jitter, self._gate.step_us):
+        if jitter and self._outliers.is_one(jitter, gate.step_us):
             mark = mark or codes.MISSHAPEN
         cycle_us = self._recent.median_us or LONGEST_US
         self._quality.blurred = spoils_rate(self._outliers.usual_us(), cycle_us)
-        self._gate.add(time_us, interval_us + self._burst_us, mark, jitter, first)
+        if paused:
+            self._judged(gate.resume(time_us, 0 if first else interval_us, mark, jitter))
+        else:
+            gate.add(time_us, interval_us, mark, jitter)
+            if gate.waiting > AHEAD:
+                self._judged(gate.judge())
         self._in_run, self._pulse_us, self._burst_us = True, time_us, 0
 
     def end_run(self) -> None:
-        self._gate.flush()
+        self.finish()
         self._in_run = False
 
     def vouch(self) -> None:
@@ -143,7 +153,6 @@ class Channel:
 
     def _part(self) -> None:
         """Let go of all that was learnt of this heart."""
-        self._gate.flush()
         self._gate.forget()
         self._outliers.forget()
         self._rhythm.forget()
@@ -172,16 +181,18 @@ class Channel:
             self._in_run, self._pulse_us, self._burst_us = False, -1, 0
 
     def _fall_silent(self, trouble: int) -> None:
-        self._gate.flush()
+        self.finish()
         if not self._detector:
             self._quality.lapse()
         self.report(False, trouble)
 
-    def _judged(self, time_us: int, interval_us: int, verdict: int, jitter: int) -> None:
+    def _judged(self, verdict: int) -> None:
+        """Of its last beat. The gate does not call back, as CircuitPython has little stack."""
+        time_us, interval_us = self._gate.time_us, self._gate.interval_us
         accepted = verdict == codes.ACCEPTED
         if accepted or verdict == codes.SHORT or verdict == codes.LONG:
             self._rhythm.add(min(interval_us, LONGEST_US))
-        self.note = self._rhythm.order << ORDER_SHIFT | jitter
+        self.note = self._rhythm.order << ORDER_SHIFT | self._gate.jitter
         if self._gate.jumped:  # it may be another person, who took over with hardly a break
             self._gate.jumped = False
             self._variability.forget()

@@ -11,11 +11,9 @@ from pulsemeter.core.recent import CLEAN, LONGEST_US, SHORTEST_US, push
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from pulsemeter.core.recent import Recent
 
-_AHEAD = const(2)  # intervals that a verdict waits for
+AHEAD = const(2)  # intervals that a verdict waits for
 
 # How far below the trough is early: so many usual steps, within shares of the trough.
 _EARLY_STEPS = const(2)
@@ -40,48 +38,37 @@ _NEW_RATE = const(3)  # strays in a row, or a break, after which even intervals 
 
 
 class Gate:
-    """Calls `judged(time_us, interval_us, verdict, jitter)` for each beat, in order."""
+    """Beats wait here for the two that follow. `judge` then gives each its verdict, in order."""
 
-    def __init__(self, recent: "Recent", judged: "Callable[[int, int, int, int], None]") -> None:
+    def __init__(self, recent: "Recent") -> None:
+        self.waiting = 0  # beats that have no verdict yet
+        self.time_us = self.interval_us = self.jitter = 0  # of the last beat judged
         self._recent = recent
-        self._judged = judged
-        self._times_us = zeros(_AHEAD + 1)  # the last `_waiting` have no verdict yet
-        self._jitters = zeros(_AHEAD + 1)
-        self._waiting = 0
-        self._jitter = 0  # of the last beat judged
+        self._times_us, self._jitters = zeros(AHEAD + 1), zeros(AHEAD + 1)
         self._mark = CLEAN  # of the last pulse
         self._early = False  # whether the last beat judged came too soon
         self._adjacent = False  # whether its interval was accepted
         self.forget()
 
-    def add(self, time_us: int, interval_us: int, mark: int, jitter: int, first: bool) -> None:
+    def add(self, time_us: int, interval_us: int, mark: int, jitter: int) -> None:
         """Take a beat. `mark` is CLEAN, or the verdict for the intervals on both sides."""
-        if first or interval_us > LONGEST_US:
-            self.flush()
-            self._early = self._adjacent = False
-            self._strays = _NEW_RATE
-            verdict = codes.STALLED if max(mark, self._mark) == codes.STALLED else codes.LONG
-            self._jitter = jitter
-            if first:
-                interval_us, verdict = 0, codes.FIRST
-            self._judged(time_us, interval_us, verdict, jitter)
-        else:
-            self._recent.add(interval_us, max(mark, self._mark))
-            push(self._times_us, _AHEAD + 1, time_us)
-            push(self._jitters, _AHEAD + 1, jitter)
-            self._waiting += 1
-            if self._waiting > _AHEAD:
-                self._judge()
+        self._recent.add(interval_us, max(mark, self._mark))
+        push(self._times_us, AHEAD + 1, time_us)
+        push(self._jitters, AHEAD + 1, jitter)
+        self.waiting += 1
         self._mark = mark
+
+    def resume(self, time_us: int, interval_us: int, mark: int, jitter: int) -> int:
+        """With none waiting, judge at once a beat that ends a pause; or a break, of interval 0."""
+        stalled = max(mark, self._mark) == codes.STALLED
+        self.time_us, self.interval_us, self.jitter = time_us, interval_us, jitter
+        self._early = self._adjacent = False
+        self._strays, self._mark = _NEW_RATE, mark
+        return (codes.STALLED if stalled else codes.LONG) if interval_us else codes.FIRST
 
     def spoil(self) -> None:
         """Mark the last beat as misshapen after all."""
         self._recent.marks[-1] = self._mark = codes.MISSHAPEN
-
-    def flush(self) -> None:
-        """Judge the waiting beats without their look-ahead."""
-        while self._waiting:
-            self._judge()
 
     def forget(self) -> None:
         self._recent.count = 0
@@ -92,10 +79,10 @@ class Gate:
         )
         self._strays = 0  # since the last of them
 
-    def _judge(self) -> None:
+    def judge(self) -> int:
         """Give the oldest waiting beat its verdict."""
-        recent, at = self._recent, -self._waiting
-        self._waiting -= 1
+        recent, at = self._recent, -self.waiting
+        self.waiting -= 1
         interval_us, after_early = recent.intervals_us[at], self._early
         verdict = self._test(at)
         # Deep breathing would be cut before it was learnt, and so never be learnt.
@@ -111,9 +98,9 @@ class Gate:
             self._learn(interval_us)
         else:
             self._strays = min(self._strays + 1, _NEW_RATE)
-        self._jitter = self._jitters[at]
-        self._adjacent = verdict == codes.ACCEPTED
-        self._judged(self._times_us[at], interval_us, verdict, self._jitter)
+        self.time_us, self.interval_us = self._times_us[at], interval_us
+        self.jitter, self._adjacent = self._jitters[at], verdict == codes.ACCEPTED
+        return verdict
 
     def _test(self, at: int) -> int:
         """SHORT, LONG or ACCEPTED, by its length alone."""
@@ -173,7 +160,7 @@ class Gate:
         return missed or interval_us - top_us > max(top_us // 100 * _LEAST_LATE_PCT, late_us)
 
     def _is_sharp(self, at: int) -> bool:
-        return not self._recent.marks[at] and max(self._jitters[at], self._jitter) <= _SHARP
+        return not self._recent.marks[at] and max(self._jitters[at], self.jitter) <= _SHARP
 
     def _learn(self, interval_us: int) -> None:
         if self._adjacent:

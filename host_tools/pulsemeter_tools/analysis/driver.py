@@ -20,10 +20,8 @@ class _Channel(Channel):
         super().__init__(0, listener)
         self.given: deque[int] = deque()  # for the beats that wait in the gate
 
-    def _judged(self, time_us: int, interval_us: int, verdict: int, jitter: int) -> None:
-        super()._judged(
-            time_us, interval_us, self.given.popleft() if self.given else verdict, jitter
-        )
+    def _judged(self, verdict: int) -> None:
+        super()._judged(self.given.popleft() if self.given else verdict)
 
 
 class Driver(Listener):

@@ -1,0 +1,28 @@
+"""CircuitPython has 1536 bytes of stack, and restarts the meter when calls go deeper."""
+
+import threading
+from traceback import walk_stack
+
+from tests.support.bench import booted, listen, pulse
+
+# With 18 frames from `step` down, a MAX30102 in mode X has exhausted it on the emulated Pico.
+MOST_FRAMES = 17
+
+
+def test_the_deepest_calls_stay_shallow(tmp_path):
+    depths = set()
+
+    def watch(frame, event, _):
+        if event == "call" and "pulsemeter_tools" not in frame.f_code.co_filename:
+            names = [each.f_code.co_name for each, _ in walk_stack(frame)]
+            if "_judged" in names and "<module>" not in names[: names.index("step")]:
+                depths.add(names.index("step") + 1)
+
+    threading.setprofile(watch)
+    try:
+        signal = pulse([800, 770, 830] * 3 + [5500] + [800, 770, 830] * 2)
+        with booted(signal, sensor="max30102", storage=tmp_path) as meter:
+            listen(meter, b"X", 18)
+    finally:
+        threading.setprofile(None)
+    assert 10 < max(depths) <= MOST_FRAMES
