@@ -12,8 +12,8 @@ from pulsemeter.core.ticks import ticks_diff
 _PULSES = const(8)  # that the means are over
 _FEWEST = const(4)  # for a finding
 _MOST_POINTS = const(32)  # either way, so that one stretch of pulses cannot overturn it
-_ALIKE = const(24)  # jitter
-_REST = const(32)  # pulses
+_ALIKE = const(24)  # the most jitter that a lamp is named at
+_REST = const(32)  # pulses that are passed over, once there is no doubt
 _MARGIN = const(7)  # of jitter, by which a pulse's fall must be unlike its rise, beyond the noise
 _FOLLOW_MS = const(1500)  # in which the usual interval follows the present one
 _STEADY_SHARE = const(100)  # of the interval
@@ -59,9 +59,8 @@ class Flicker:
             self._wander_us += (min(abs(off_us), 3 * steady_us) - self._wander_us) // (count - 2)
         else:
             self._usual_us = interval_us if count == 2 else 0
-        alike_16 = (
-            self._jitter_16 // 2 + self._jitter_16 // count + 16 * _MARGIN
-        )  # noise leaves that
+        # What noise leaves in the two means, and a margin.
+        alike_16 = self._jitter_16 // 2 + self._jitter_16 // count + 16 * _MARGIN
         lamp = 16 * asymmetry <= alike_16 and self._wander_us <= steady_us
         self._points = max(-_MOST_POINTS, min(self._points + (1 if lamp else -1), _MOST_POINTS))
         self.cleared, self.found = self._points < 0, self._points >= 0 and count >= _FEWEST

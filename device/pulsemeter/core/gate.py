@@ -74,10 +74,8 @@ class Gate:
         self._recent.count = 0
         self._last_us = self._trough_us = 0  # of the accepted intervals
         self.step_us = self._steps = 0  # their mean step, and of how many
-        self.jumped = (
-            False  # whether strays have ended at quite another rate; the caller clears it
-        )
         self._strays = 0  # since the last of them
+        self.jumped = False  # whether strays ended at quite another rate; the caller clears it
 
     def judge(self) -> int:
         """Give the oldest waiting beat its verdict."""
@@ -137,9 +135,8 @@ class Gate:
         dip_us = max(trough_us // 100 * _LEAST_PCT, self.step_us * _DIP_STEPS)
         if min(drop_us, pause_us - interval_us) > dip_us:
             return True
-        abrupt = (
-            drop_us > dip_us // 100 * _RUN_PCT or (next_us or LONGEST_US) - interval_us > limit_us
-        )
+        rebounds = (next_us or LONGEST_US) - interval_us > limit_us
+        abrupt = rebounds or drop_us > dip_us // 100 * _RUN_PCT
         return trough_us - interval_us > (limit_us if abrupt else trough_us // 100 * _MOST_PCT)
 
     def _is_late(self, at: int, next_us: int, limit_us: int) -> bool:

@@ -14,7 +14,7 @@ _ENOUGH = const(6)  # for an orderly rhythm
 _MOST = const(12)
 _LEAST = const(-16)
 _MOST_BLAME = const(7)
-_OUTSIDE = const(3)
+_OUTSIDE = const(3)  # intervals in a row, for a pulse to be out of range
 
 
 class Quality:

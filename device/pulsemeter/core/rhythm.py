@@ -19,8 +19,8 @@ _DOUBT = const(160)  # 1 %
 _USUAL = const(12500)  # 800 ms in units of 64 µs: the mean interval that the limit is for
 _SLOWEST = const(17200)  # 1100 ms, past which it rises no more
 _IN_TURN_PCT = const(60)  # so steps of 11 % reach the limit
-_WILD = const(1400)  # 8.5 %
-_KEPT = const(4)
+_WILD = const(1400)  # 8.5 %, of the latest steps
+_KEPT = const(4)  # intervals that the old means then count for
 _MEMORY = const(64)  # intervals that the means are over
 _FEWEST = const(12)  # misses before any verdict
 _PROOF = const(24)  # and before order counts as shown: by chance, the best of few is too good
@@ -87,6 +87,5 @@ class Rhythm:
         if score > limit and count >= _FEWEST:
             self.order = DISORDERED
         elif score <= limit - doubt:
-            self.order = (
-                ORDERLY if count >= (_FEWEST if score < limit // 3 else _PROOF) else UNPROVEN
-            )
+            enough = _FEWEST if score < limit // 3 else _PROOF
+            self.order = ORDERLY if count >= enough else UNPROVEN

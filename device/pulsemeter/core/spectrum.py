@@ -80,7 +80,8 @@ class Spectrum:
 
     def restart(self, lead: int) -> None:
         """Begin the first segment `lead` steps from now."""
-        self.due, self._segments = lead + 4 * _HOP, 0
+        self.due = lead + 4 * _HOP
+        self._segments = -1 if self.busy else 0  # the one in hand may be another person's
 
     def read(self, reading: "array[int]") -> None:
         segments = min(self._segments, _SEGMENTS)

@@ -66,17 +66,15 @@ def _tally(beats: Beats) -> Tally:
 
 def _doubts(beats: Beats, tally: Tally, covered_pct: int) -> tuple[int, int]:
     """The board's own rule, for the rate and the variability. Gaps are named by their cause."""
-    trouble = _trouble(beats)
+    trouble, doubts = _trouble(beats), tally.doubts(covered_pct)
     untrue_s = sum(beats.quality_s.get(state, 0) for state in NO_PULSE)
     if trouble in NO_PULSE and 2000 * untrue_s > beats.intervals_ms[beats.accepted].sum():
         return trouble, trouble
     if len(beats.accepted) < FEWEST_FOR_RATE:
         reason = trouble if len(beats.states) else codes.TOO_SHORT
         return reason, reason
-    rate, variability = tally.doubts(covered_pct)
-    return (trouble if rate == codes.TOO_GAPPY else rate), (
-        trouble if variability == codes.TOO_GAPPY else variability
-    )
+    rate, variability = (trouble if each == codes.TOO_GAPPY else each for each in doubts)
+    return rate, variability
 
 
 def _covered_pct(beats: Beats) -> int:

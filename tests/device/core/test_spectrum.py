@@ -72,3 +72,10 @@ def test_a_long_gap_withholds_them_until_it_has_passed():
 def test_a_metronome_has_no_ratio():
     reading = Bench().edges(times_of([800] * 375)).read()
     assert reading[BANDS] == [0, 0, ~codes.UNDEFINED]
+
+
+@pytest.mark.parametrize("swap_s", [151, 153, 170])
+def test_a_segment_in_hand_does_not_pass_to_the_next_person(swap_s):
+    first_s = swinging(70, swap_s, lf_ms=60)
+    bench = Bench().edges(first_s).edges(first_s[-1] + 2.6 + swinging(70, 265, lf_ms=10))
+    assert bench.read()[codes.LF_MS2] / 100 == pytest.approx(10**2 / 2, rel=0.05)
