@@ -74,7 +74,7 @@ def test_a_metronome_has_no_ratio():
     assert reading[BANDS] == [0, 0, ~codes.UNDEFINED]
 
 
-@pytest.mark.parametrize("swap_s", [151, 153, 170])
+@pytest.mark.parametrize("swap_s", range(152, 159))
 def test_a_segment_in_hand_does_not_pass_to_the_next_person(swap_s):
     first_s = swinging(70, swap_s, lf_ms=60)
     bench = Bench().edges(first_s).edges(first_s[-1] + 2.6 + swinging(70, 265, lf_ms=10))
