@@ -23,7 +23,7 @@ _DISORDER_PCT = const(30)  # of the squared steps, which raises RMSSD by a fifth
 
 # Shares of the time that accepted intervals must cover.
 _RATE_PCT = const(50)
-_IRREGULAR_RATE_PCT = const(90)  # since the short intervals are the first to go
+_IRREGULAR_RATE_PCT = const(80)  # since the short intervals are the first to go
 _WHOLE_PCT = const(90)  # for calm to be the heart's doing, and not the gate's
 _VARIABILITY_PCT = const(67)
 _WIDE_PCT = const(80)  # for good; and for anything, where the gate cuts into a wide scatter

@@ -39,6 +39,8 @@ def test_the_rate_of_clean_pulses_in_no_order_still_shows(seed):
     assert len(bench.rates) > 0.8 * len(bench.readings)
     assert list(bench.rates.values())[20:] == pytest.approx([75] * (len(bench.rates) - 20), abs=9)
     assert bench.channel.quality == codes.IRREGULAR
+    whole_bpm = summarise(from_times(bench.times_s)).metrics["mean_hr_bpm"]
+    assert whole_bpm == pytest.approx(60 / np.diff(beats_s).mean(), rel=0.02)
 
 
 @pytest.mark.parametrize(
