@@ -1,14 +1,13 @@
 """What the narrow filter and the comparator cost in RMSSD, against each record's ECG."""
 
-import runpy
 from functools import partial
 
 import numpy as np
 
 from pulsemeter_tools.analysis import beats
 from pulsemeter_tools.frontend.circuits import PRESETS
-from tests.support import CORPUS
 from tests.support import frontend_model as model
+from tests.support.scoring import scorer
 
 DECIMATION = 4
 
@@ -42,7 +41,7 @@ PATHS = {
 
 
 def main():
-    score = runpy.run_path(str(CORPUS / "score.py"))["score"]
+    score = scorer().score
     records = [model.corpus_pulse(name, model.FS_HZ) for name in model.referenced_records()]
     print(f"{len(records)} records\n")
     print("| Path | Median error | 90th percentile | Over 20 ms, or none | Intervals kept |")

@@ -1,7 +1,6 @@
 """Each sensor's accuracy beside the recording read directly, and its rate on the emulated Pico."""
 
 import argparse
-import importlib.util
 from functools import partial
 
 import numpy as np
@@ -13,16 +12,10 @@ from tests.chip.pico import Pico, board_file
 from tests.support import CORPUS
 from tests.support.bench import INTERRUPTS, booted, events, listen
 from tests.support.frontend_model import referenced_records
+from tests.support.scoring import scorer
 from tests.support.sensor_bench import PULSE, losses, missing_samples, samples
 
 SENSORS = ("analog", "comparator", "max30102", "ads8361", "led_led")
-
-
-def scorer():
-    spec = importlib.util.spec_from_file_location("score", CORPUS / "score.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module.score
 
 
 def through(sensor, record):
@@ -38,7 +31,7 @@ def directly(record):
 
 
 def accuracy(seconds, every):
-    score = scorer()
+    score = scorer().score
     records = [dict(np.load(CORPUS / "ppg" / f"{name}.npz")) for name in referenced_records()]
     records = [
         each | {"ppg": each["ppg"][: int(seconds * each["fs"])]} for each in records[::every]

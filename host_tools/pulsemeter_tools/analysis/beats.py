@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,7 +42,7 @@ class Beats:
     def intervals_ms(self) -> Floats:
         return 1000 * np.diff(self.times_s)
 
-    @property
+    @cached_property
     def quality_s(self) -> dict[int, float]:
         """The seconds spent in each state."""
         spans_s = np.diff(self.state_times_s, prepend=-np.inf).clip(max=_STEP_S)

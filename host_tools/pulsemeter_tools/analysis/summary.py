@@ -11,12 +11,11 @@ from pulsemeter.core.spectrum import FEWEST_SEGMENTS
 from pulsemeter.core.tally import FEWEST_FOR_RATE, Tally, grade
 from pulsemeter_tools.analysis.beats import NO_PULSE, Beats
 from pulsemeter_tools.analysis.desktop import hrv, spectrum
-from pulsemeter_tools.model.wording import explain
+from pulsemeter_tools.model.wording import SPECTRUM_KEYS, explain
 
 RATE_KEYS = ("mean_hr_bpm", "mean_nn_ms")
 VARIABILITY_KEYS = ("rmssd_ms", "sdnn_ms", "sdsd_ms", "nn50", "pnn50_pct", "sd1_ms", "sd2_ms")
 EXCESS_KEY = "rmssd_excess_ms"
-SPECTRUM_KEYS = ("lf_ms2", "hf_ms2", "lf_hf")
 
 _PAUSE_MS = 5000  # a longer interval is time without contact
 _LEAST_HF_MS2 = 0.01

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pulsemeter.core import codes, words
 
-_SPECTRUM_KEYS = ("lf_ms2", "hf_ms2", "lf_hf")
+SPECTRUM_KEYS = ("lf_ms2", "hf_ms2", "lf_hf")
 
 
 def word(names: Sequence[str], code: int) -> str:
@@ -19,7 +19,7 @@ def advised(state: str, advice: str) -> str:
 
 def explain(code: int, key: str = "") -> str:
     """A state of quality, or the reason why that metric is withheld, with what to do about it."""
-    if code == codes.TOO_SHORT and key in _SPECTRUM_KEYS:
+    if code == codes.TOO_SHORT and key in SPECTRUM_KEYS:
         return words.SPECTRUM_TOO_SHORT
     if code == codes.TOO_SHORT and key == "mean_hr_bpm":
         return too_short("4 beats")

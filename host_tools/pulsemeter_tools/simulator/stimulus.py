@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pulsemeter_tools.model.arrays import Floats
 from pulsemeter_tools.simulator import synthetic
-from pulsemeter_tools.simulator.synthetic import Floats
 
 _FINE_HZ = 500  # between samples this close, a model's straight line is as good as a curve
 _BEATS_HZ = 250

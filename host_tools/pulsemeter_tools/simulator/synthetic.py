@@ -1,9 +1,8 @@
 """A made-up person: beats that follow the breath, and the pulse wave of those beats."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from pulsemeter_tools.model.arrays import Floats
 
 
 def resting_beats_s(duration_s: float, rate_bpm: float = 68, seed: int = 0) -> Floats:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from pulsemeter_tools.analysis.beats import from_times, from_waveform
-from pulsemeter_tools.analysis.summary import SPECTRUM_KEYS, summarise
+from pulsemeter_tools.analysis.summary import summarise
+from pulsemeter_tools.model.wording import SPECTRUM_KEYS
 from tests.support import CORPUS, needs_corpus
 from tests.support.pulses import beats_of, breathing, counts, hum, times_of, wave
 

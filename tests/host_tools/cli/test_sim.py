@@ -1,7 +1,6 @@
 import importlib.util
 import json
 import re
-import runpy
 import subprocess
 import sys
 
@@ -13,6 +12,7 @@ from pulsemeter_tools.formats.wire.framing import FrameReader
 from pulsemeter_tools.simulator import synthetic
 from tests.support import CORPUS, error_of, needs_corpus, pulsemeter
 from tests.support.bench import intervals_us
+from tests.support.scoring import scorer
 
 needs_micropython = pytest.mark.skipif(
     not importlib.util.find_spec("micropython_unix"), reason="MicroPython is not installed"
@@ -64,8 +64,8 @@ def test_a_real_recording_gives_the_hrv_of_its_ecg(runtime):
     text = sim("--signal", path, "--mode", "H", "--seconds", 100, "--runtime", runtime).decode()
     rate_bpm, rmssd_ms = map(float, re.findall(r"A +(\d+) bpm +RMSSD +([\d.]+)", text)[-1])
     beats_s = np.load(path)["ref_beats_s"]
-    beats_s, score = beats_s[(beats_s > 38) & (beats_s < 99)], runpy.run_path(CORPUS / "score.py")
-    truth = score["hrv"](beats_s, score["normal_intervals"](beats_s))
+    beats_s = beats_s[(beats_s > 38) & (beats_s < 99)]
+    truth = scorer().hrv(beats_s, scorer().normal_intervals(beats_s))
     assert rmssd_ms == pytest.approx(truth["rmssd_ms"], abs=5)
     assert rate_bpm == pytest.approx(60 / np.diff(beats_s)[-8:].mean(), abs=5)
 

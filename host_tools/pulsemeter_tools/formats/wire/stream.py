@@ -30,7 +30,7 @@ class StreamDecoder:
         self._origin_us = self._latest_us = 0
         self._settings: object = None
         self._last_beat_us: dict[int, int] = {}
-        self._jitters: dict[int, tuple[int, int]] = {}  # of the coming beat, and its time
+        self._jitters: dict[int, tuple[int, int]] = {}  # the coming beat's time and jitter
 
     def feed(self, data: bytes, last: bool = False) -> list[Event]:
         events: list[Event] = []
@@ -71,8 +71,8 @@ class StreamDecoder:
         elif frame.kind == frames.SAMPLES:
             yield _samples(LETTERS[frame.channel], time_s, payload)
         elif frame.kind == frames.BEAT and time_s >= 0:
-            jitter_us, jitter = self._jitters.pop(frame.channel, (None, 0))
-            jitter = jitter if jitter_us == frame.uptime_us else 0
+            meant_us, jitter = self._jitters.pop(frame.channel, (None, 0))
+            jitter = jitter if meant_us == frame.uptime_us else 0
             yield translate.beat(LETTERS[frame.channel], time_s, *self._interval(frame), jitter)
         elif frame.kind == frames.JITTER:
             self._jitters[frame.channel] = frame.uptime_us, payload[0]
