@@ -2,16 +2,19 @@
 
 import json
 
-from pulsemeter import options, ports
+from pulsemeter import __version__, options, ports
 from pulsemeter.core import codes, losses
-from pulsemeter.core.channel import Channel, Listener
-from pulsemeter.core.kernel import const, zeros
-from pulsemeter.core.ticks import TICKS_MASK, ticks_add, ticks_diff
-from pulsemeter.outputs import Output
+from pulsemeter.core.beats import GAP, PULSE, Beat
+from pulsemeter.core.channel import Channel
+from pulsemeter.core.kernel import const
+from pulsemeter.core.sink import Sink
+from pulsemeter.core.ticks import ticks_add, ticks_diff
+from pulsemeter.outputs import Output, Readings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from pulsemeter.core.samples import SampleBlock
     from pulsemeter.options import Options
@@ -24,47 +27,69 @@ _SECOND_US = const(1_000_000)
 # Half of the loop's work is per pass, not per sample. So while DMA holds the samples and nobody
 # watches them, a pass takes as many as the detector works on at a time.
 _LONG_PAUSE_MS = const(120)
-_IGNORE_SAMPLES = Output.on_samples
 
 
-class Meter(Listener):
-    """Passes what the sensor captures to the channels, and what they find to the outputs."""
+class Meter:
+    """Has the sensor feed the channels, and hands what they find to the outputs."""
 
-    def __init__(self, board: "Board", config: "Options") -> None:
+    def __init__(self, board: "Board") -> None:
         self.board = board
-        self.config = config
-        self.losses = zeros(len(losses.NAMES))
-        self.uptime_s = 0
-        self.second_us = board.ticks_us()  # the tick at which `uptime_s` was reached
         self.outputs: list[Output] = []
         self.pause_ms = 0  # between passes, if it may be longer than the sensor's
+        self._beat = Beat()
+        self._markers_us: list[int] = []
 
-    def build(self) -> None:
-        config = self.config
+    def build(self, config: "Options") -> None:
+        started_us = self.board.ticks_us()
         # Compiling a module can take longer than the capture rings hold, so load them all first.
-        wanted = [(options.load("outputs", n), given) for n, given in config["outputs"].items()]
+        modules = {name: options.load("outputs", name) for name in config["outputs"]}
         module = options.load("sensors", config["sensor"])
         if "edge_pins" not in module.OPTIONS:  # beats will come from samples
             options.load("core", "detector")
         given = config["sensors"][config["sensor"]]
         self.sensor: Sensor = module.build(self.board, options.with_defaults(module, given))
-        indices = range(self.sensor.channels)
-        self.channels = [Channel(index, self, config["window_s"]) for index in indices]
-        self.readings = [zeros(codes.METRICS) for _ in indices]
-        self._touching = bytearray(len(indices))
-        for channel in self.channels:
-            channel.read(self.readings[channel.index])
-        for module, given in wanted:
-            self.outputs += module.build(self, options.with_defaults(module, given))
-        attended = "display" in config["outputs"] or "button" in config["outputs"]
+        count = self.sensor.channels
+        self.channels = [Channel(index, config["window_s"]) for index in range(count)]
+        self.sink = Sink(self.channels, self.sensor.by_edges, self._show)
+        self.readings = Readings(count, self.sink.losses, started_us)
+        self._touching = bytearray(count)
+        self._read()
+        self._build_outputs(config, modules)
+        attended = "display" in modules or "button" in modules
         self._unwatched_ms = 0 if attended or not self.board.paced else _LONG_PAUSE_MS
 
+    def _build_outputs(self, config: "Options", modules: "dict[str, Any]") -> None:
+        services = {
+            "board": self.board,
+            "readings": self.readings,
+            "identity": {
+                "firmware": __version__,
+                "runtime": self.board.runtime,
+                "board": config["name"],
+                "sensor": config["sensor"],
+                "channels": self.sensor.channels,
+                "window_s": config["window_s"],
+                "skew_ns": self.sensor.skew_ns,
+            },
+            "faults": self.faults,
+            "count_loss": self.sink.count,
+            "mark": self._markers_us.append,
+        }
+        # One that uses another output comes after it.
+        for name in sorted(modules, key=lambda n: any(use in modules for use in modules[n].USES)):
+            module = modules[name]
+            used = {use: services.get(use) for use in module.USES}
+            built = module.build(options.with_defaults(module, config["outputs"][name]), **used)
+            services[name] = built[0]
+            self.outputs += built
+
     def step(self) -> None:
-        self.sensor.poll(self)
+        self.sensor.poll(self.sink)
         now_us = self.board.ticks_us()
         for channel in self.channels:
             channel.tick(now_us)
-        if ticks_diff(now_us, self.second_us) >= _SECOND_US:
+        self._hand_out()
+        if ticks_diff(now_us, self.readings.second_us) >= _SECOND_US:
             self._next_second(now_us)
         for output in self.outputs:
             output.poll(now_us)
@@ -73,6 +98,7 @@ class Meter(Listener):
         if self.outputs:
             for channel in self.channels:
                 channel.finish()
+            self._hand_out()
         while self.outputs:
             self.outputs.pop().close()
 
@@ -81,69 +107,50 @@ class Meter(Listener):
         faults = [self.sensor.fault] + [output.fault for output in self.outputs]
         return [fault for fault in faults if fault]
 
-    def _next_second(self, now_us: int) -> None:
-        seconds = ticks_diff(now_us, self.second_us) // _SECOND_US
-        self.uptime_s += seconds
-        self.second_us = ticks_add(self.second_us, seconds * _SECOND_US)
+    def _show(self, blocks: "list[SampleBlock]") -> None:
+        self.pause_ms = self._unwatched_ms
+        for output in self.outputs:
+            if output.wants_samples:
+                output.on_samples(blocks)
+                self.pause_ms = 0
+
+    def _hand_out(self) -> None:
+        beat = self._beat
         for channel in self.channels:
-            channel.read(self.readings[channel.index])
-            if channel.signal == codes.GOOD:
-                self._touching[channel.index] = 1
-            elif channel.quality == codes.NO_CONTACT and self._touching[channel.index]:
-                self._touching[channel.index] = 0
-                self.count(losses.CONTACTS)
+            while channel.beats.take(beat):
+                if beat.verdict == PULSE:
+                    self.sink.pulse_us = beat.time_us
+                for output in self.outputs:
+                    if beat.verdict == PULSE:
+                        output.on_pulse(beat)
+                    elif beat.verdict == GAP:
+                        output.on_gap(beat.index)
+                    else:
+                        output.on_beat(beat)
+        while self._markers_us:
+            time_us = self._markers_us.pop(0)
+            for output in self.outputs:
+                output.on_marker(time_us)
+
+    def _next_second(self, now_us: int) -> None:
+        readings = self.readings
+        seconds = ticks_diff(now_us, readings.second_us) // _SECOND_US
+        readings.uptime_s += seconds
+        readings.second_us = ticks_add(readings.second_us, seconds * _SECOND_US)
+        self._read()
         for output in self.outputs:
             output.on_second()
 
-    # From the sensor.
-
-    def samples(self, blocks: "list[SampleBlock]") -> None:
-        """Take one block a channel, all equally full, and empty them."""
-        self.pause_ms = self._unwatched_ms
-        for output in self.outputs:
-            if type(output).on_samples is not _IGNORE_SAMPLES:
-                output.on_samples(blocks)
-                self.pause_ms = 0
-        index, by_edges = 0, self.sensor.by_edges
-        for block in blocks:
-            if not by_edges:
-                self.channels[index].feed(block)
-            block.advance()
-            index += 1  # noqa: SIM113  # `enumerate` allocates
-
-    def edge(self, index: int, time_us: int, stalled: bool) -> None:
-        if stalled:
-            self.count(losses.STALLED_EDGES)
-        self.channels[index].edge(time_us, stalled)
-
-    def gap(self, index: int) -> None:
-        """Break a channel's run of intervals."""
-        self.channels[index].gap()
-        for output in self.outputs:
-            output.on_gap(index)
-
-    def lose_samples(self, count: int) -> None:
-        self.count(losses.SAMPLES, count)
-        if not self.sensor.by_edges:
-            for index in range(len(self.channels)):
-                self.gap(index)
-
-    def count(self, loss: int, count: int = 1) -> None:
-        self.losses[loss] += min(count, TICKS_MASK - self.losses[loss])  # stop at 31 bits
-
-    # From the channels and the button.
-
-    def on_pulse(self, channel: Channel, time_us: int, interval_us: int) -> None:
-        for output in self.outputs:
-            output.on_pulse(channel, time_us, interval_us)
-
-    def on_beat(self, channel: Channel, time_us: int, interval_us: int, verdict: int) -> None:
-        for output in self.outputs:
-            output.on_beat(channel, time_us, interval_us, verdict)
-
-    def mark(self, time_us: int) -> None:
-        for output in self.outputs:
-            output.on_marker(time_us)
+    def _read(self) -> None:
+        readings = self.readings
+        for index, channel in enumerate(self.channels):
+            channel.read(readings.metrics[index])
+            readings.qualities[index], readings.signals[index] = channel.quality, channel.signal
+            if channel.signal == codes.GOOD:
+                self._touching[index] = 1
+            elif channel.quality == codes.NO_CONTACT and self._touching[index]:
+                self._touching[index] = 0
+                self.sink.count(losses.CONTACTS)
 
 
 def _read_config() -> "Options":
@@ -155,9 +162,9 @@ def _read_config() -> "Options":
 
 
 def _measure(board: "Board", config: "Options", built: "Callable[[], object]") -> None:
-    meter = Meter(board, config)
+    meter = Meter(board)
     try:
-        meter.build()
+        meter.build(config)
         built()
         while True:
             meter.step()

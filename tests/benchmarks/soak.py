@@ -111,7 +111,7 @@ def soak(hours, samples, storage):
         shown = screens(simulation, 4)
         host.take(simulation.read())
         stop(simulation)
-        board, lost = simulation.board, dict(zip(losses.NAMES, meter.losses, strict=True))
+        board, lost = simulation.board, dict(zip(losses.NAMES, meter.readings.losses, strict=True))
 
     truths = [true_beats_s(each, 3600 * hours + 4) for each in people]
     total, tracks = sum(map(len, truths)), logged(storage)

@@ -22,6 +22,7 @@ class Board:
     now_us = beats = transfers = 0
     value = True
     skew_ns = 0
+    runtime = "stub"
 
     def __init__(self):
         from pulsemeter.core.samples import SampleBlock
@@ -40,15 +41,15 @@ class Board:
     def writeto(self, address, buffer, start, end):
         self.transfers += 1
 
-    def poll(self, meter):
+    def poll(self, sink):
         for index in range(2):
             if self._due_us[index] <= self.now_us:
-                meter.edge(index, self._due_us[index] & _MASK, False)
+                sink.edge(index, self._due_us[index] & _MASK, False)
                 self.beats += 1
                 self._due_us[index] += 830_000 + self.beats * 7919 % 54_000
             self._blocks[index].count = 25
             self._blocks[index].values[self.beats % 25] = self.beats & 4095
-        meter.samples(self._blocks)
+        sink.samples(self._blocks)
 
 
 def main(folder, hours, free_bytes):
@@ -62,8 +63,8 @@ def main(folder, hours, free_bytes):
     with open("/pulsemeter.json") as file:  # noqa: PTH123
         config = json.load(file)
     del config["outputs"]["serial"]
-    meter = Meter(board, config)
-    meter.build()
+    meter = Meter(board)
+    meter.build(config)
     meter.sensor.poll = board.poll
     gc.collect()
     ballast = None

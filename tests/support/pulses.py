@@ -5,7 +5,8 @@ from array import array
 import numpy as np
 
 from pulsemeter.core import codes
-from pulsemeter.core.channel import Channel, Listener
+from pulsemeter.core.beats import GAP, PULSE, Beat
+from pulsemeter.core.channel import Channel
 from pulsemeter.core.kernel import zeros
 from pulsemeter.core.samples import SampleBlock
 from pulsemeter.core.ticks import TICKS_MASK, ticks_diff
@@ -89,20 +90,23 @@ def hum(seconds, fs_hz, hum_hz):
     return np.sin(2 * np.pi * hum_hz * np.arange(round(seconds * fs_hz)) / fs_hz + 1)
 
 
-class Bench(Listener):
+class Bench:
     """Keeps all that a channel says, with times in seconds from `start_us`."""
 
     def __init__(self, start_us=0, **options):
-        self.channel = Channel(0, self, **options)
+        self.channel = Channel(**options)
         self.start_us, self.now_s = start_us, 0.0
         self.pulses, self.beats = [], []
         self.readings = []  # (time, quality, reading), once a second
 
-    def on_pulse(self, channel, time_us, interval_us):
-        self.pulses.append((self._seconds(time_us), interval_us))
-
-    def on_beat(self, channel, time_us, interval_us, verdict):
-        self.beats.append((self._seconds(time_us), interval_us, verdict))
+    def _hand_out(self):
+        beat = Beat()
+        while self.channel.beats.take(beat):
+            if beat.verdict == PULSE:
+                self.pulses.append((self._seconds(beat.time_us), beat.interval_us))
+            elif beat.verdict != GAP:
+                self.beats.append((self._seconds(beat.time_us), beat.interval_us, beat.verdict))
+        return self
 
     def _ticks(self, time_s):
         return (self.start_us + round(time_s * 1e6)) & TICKS_MASK
@@ -118,11 +122,12 @@ class Bench(Listener):
                 reading = self.read()
                 self.readings.append((step // 20, self.channel.quality, reading))
         self.now_s = until_s
-        return self
+        return self._hand_out()
 
     def edges(self, times_s, stalled=()):
         for index, time_s in enumerate(times_s):
             self.wait(time_s).channel.edge(self._ticks(time_s), index in stalled)
+            self._hand_out()
         return self
 
     def samples(self, values, fs_hz, bits=12, size=None):
@@ -133,13 +138,14 @@ class Bench(Listener):
             block.values = array("i", values[first : first + size].tobytes())
             block.count = len(block.values)
             self.channel.feed(block)
+            self._hand_out()
             self.wait(start_s + (first + block.count) / fs_hz)
             block.advance()
         return self
 
     def finish(self):
         self.channel.finish()
-        return self
+        return self._hand_out()
 
     def read(self):
         reading = zeros(codes.METRICS)

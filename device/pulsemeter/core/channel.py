@@ -1,6 +1,7 @@
 """One pulse signal, from samples or edges to judged beats and readings."""
 
 from pulsemeter.core import codes
+from pulsemeter.core.beats import GAP, PULSE, BeatQueue
 from pulsemeter.core.gate import AHEAD, Gate
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.kernel import const
@@ -28,25 +29,13 @@ _PARTED_US = const(3000000)  # after such a break, it may be another person
 _FORGET_US = const(500000000)  # ticks can span no more than 536 s
 
 
-class Listener:
-    """Hears of a channel's beats."""
-
-    def on_pulse(self, channel: "Channel", time_us: int, interval_us: int) -> None:
-        """A pulse or edge as measured, before the gate. The first of a run has interval 0."""
-
-    def on_beat(self, channel: "Channel", time_us: int, interval_us: int, verdict: int) -> None:
-        """The same pulse, once the gate has judged it. Bounces of an edge are left out."""
-
-
 class Channel:
-    """Takes either samples or edges. Call `tick` some twenty times a second."""
+    """Takes either samples or edges. Call `tick` some twenty times a second, and empty `beats`."""
 
-    def __init__(self, index: int, listener: Listener, window_s: int = 60) -> None:
-        self.index = index
+    def __init__(self, index: int = 0, window_s: int = 60) -> None:
+        self.beats = BeatQueue(index)
         self.signal = codes.NO_CONTACT  # the state just now; GOOD if the beats can be believed
         self.quality = codes.NO_CONTACT  # that of the last reading; GOOD if nothing spoils it
-        self.note = 0  # on the beat that `on_beat` tells of: see `tally`
-        self._listener = listener
         self._detector: "Detector | None" = None
         self._recent = Recent()
         self._gate = Gate(self._recent)
@@ -83,6 +72,7 @@ class Channel:
     def gap(self) -> None:
         """Data was lost, or the gain was changed."""
         self.end_run()
+        self.beats.put(0, 0, GAP, 0)
         if self._detector:
             self._detector.gap()
 
@@ -120,7 +110,7 @@ class Channel:
         """`mark` is CLEAN, or the verdict for the intervals on both sides."""
         self._heard, first = True, not self._in_run
         interval_us = max(ticks_diff(time_us, self._pulse_us), 1) if self._pulse_us >= 0 else 0
-        self._listener.on_pulse(self, time_us, 0 if first else interval_us)
+        self.beats.put(time_us, 0 if first else interval_us, PULSE, 0)
         interval_us += self._burst_us
         paused, gate = first or interval_us > LONGEST_US, self._gate
         if paused:
@@ -159,7 +149,7 @@ class Channel:
         self._variability.forget()
 
     def _bounce(self, time_us: int, interval_us: int) -> None:
-        self._listener.on_pulse(self, time_us, interval_us)
+        self.beats.put(time_us, interval_us, PULSE, 0)
         self._heard, self._pulse_us = True, time_us
         self._burst_us = min(self._burst_us + interval_us, _FORGET_US)
         if self._burst_us > _BURST_US:
@@ -187,18 +177,18 @@ class Channel:
         self.report(False, trouble)
 
     def _judged(self, verdict: int) -> None:
-        """Of its last beat. The gate does not call back, as CircuitPython has little stack."""
+        """Of the gate's last beat."""
         time_us, interval_us = self._gate.time_us, self._gate.interval_us
         accepted = verdict == codes.ACCEPTED
         if accepted or verdict == codes.SHORT or verdict == codes.LONG:
             self._rhythm.add(min(interval_us, LONGEST_US))
-        self.note = self._rhythm.order << ORDER_SHIFT | self._gate.jitter
+        note = self._rhythm.order << ORDER_SHIFT | self._gate.jitter
         if self._gate.jumped:  # it may be another person, who took over with hardly a break
             self._gate.jumped = False
             self._variability.forget()
         if accepted:
-            self._variability.add(time_us, min(interval_us, LONGEST_US), self._adjacent, self.note)
+            self._variability.add(time_us, min(interval_us, LONGEST_US), self._adjacent, note)
         self._adjacent = accepted
         self._quality.count(verdict, interval_us)
         self.signal = self._quality.state()
-        self._listener.on_beat(self, time_us, interval_us, verdict)
+        self.beats.put(time_us, interval_us, verdict, note)

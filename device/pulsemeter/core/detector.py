@@ -17,8 +17,16 @@ from pulsemeter.core.upstroke import Upstroke
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.core.channel import Channel
+    from typing import Protocol
+
     from pulsemeter.core.samples import SampleBlock
+
+    class Channel(Protocol):
+        def pulse(self, time_us: int, mark: int, jitter: int) -> None: ...
+        def end_run(self) -> None: ...
+        def vouch(self) -> None: ...
+        def report(self, steady: bool, trouble: int) -> None: ...
+
 
 _CHECK = const(12)  # slopes from one look at the whole signal to the next: whole batches
 _HELD = const(16)  # odd pulses that can wait for a good one

@@ -11,7 +11,7 @@ from pulsemeter.core.ticks import ticks_diff
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pulsemeter.core.samples import SampleBlock
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
 
 # The places in `grid`.
 DUE_US = const(0)  # the next grid time
@@ -88,7 +88,7 @@ class TimedRing:
         for block in self.blocks:
             block.first_us = self.times_us[row]
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         head, grid, blocks = self.head, self._grid, self.blocks
         if not self.started:
             if not head:
@@ -103,14 +103,14 @@ class TimedRing:
                     grid, self.times_us, self.rows, head, column, block.values, room
                 )
             if count:
-                meter.samples(blocks)
+                sink.samples(blocks)
             following = (grid[ROW] + 1) & grid[ROW_MASK]
             if following == head:
                 break
             if count < room:  # neither out of room nor out of samples, so at a hole
                 hole_us = ticks_diff(self.times_us[following], grid[DUE_US])
-                meter.lose_samples(max(1, hole_us // grid[PERIOD_US]))
+                sink.lose_samples(max(1, hole_us // grid[PERIOD_US]))
                 self._start_at(following)
         if grid[BRIDGED]:
-            meter.count(losses.BRIDGED_SAMPLES, grid[BRIDGED])
+            sink.count(losses.BRIDGED_SAMPLES, grid[BRIDGED])
             grid[BRIDGED] = 0

@@ -1,19 +1,54 @@
-"""Outputs consume readings. One that a board file can name has `OPTIONS` and `build`."""
+"""Outputs consume readings. One that a board file can name has `OPTIONS`, `USES` and `build`.
 
-from pulsemeter.core.channel import Listener
+`build` gets its options, and then by keyword just the services that `USES` names:
+
+    board       the port: pins, buses, links and the clock
+    readings    the `Readings`
+    identity    the firmware, board and sensor, as mode X tells them
+    faults      called, gives what is wrong with the hardware just now, in words
+    count_loss  called with one of `losses`, and how many
+    mark        called with a tick, has every output told of a marker there
+
+It may also name an output that uses no other. That one is None if it is not configured.
+"""
+
+from pulsemeter.core import codes
+from pulsemeter.core.kernel import zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
+
+    from pulsemeter.core.beats import Beat
     from pulsemeter.core.samples import SampleBlock
 
 
-class Output(Listener):
-    """Ignores everything. `on_pulse` and `on_beat` are the listener's."""
+class Readings:
+    """What the meter knows. The loop renews it each second, and outputs only read it."""
+
+    def __init__(self, channels: int, losses: "array[int]", now_us: int) -> None:
+        self.metrics = [zeros(codes.METRICS) for _ in range(channels)]  # or `~reason` for each
+        self.qualities = bytearray(channels)  # GOOD if nothing spoils those
+        self.signals = bytearray(channels)  # GOOD if the beats of just now can be believed
+        self.losses = losses
+        self.uptime_s = 0
+        self.second_us = now_us  # the tick at which `uptime_s` was reached
+
+
+class Output:
+    """Ignores everything."""
 
     fault = ""  # what the user should know about this output, while there is something
+    wants_samples = False
 
     def on_samples(self, blocks: "list[SampleBlock]") -> None:
-        """One block a channel. This is the per-sample path: allocate nothing."""
+        """One block a channel, while it wants them. The per-sample path: allocate nothing."""
+
+    def on_pulse(self, pulse: "Beat") -> None:
+        """A pulse or edge as measured, before the gate. The first of a run has interval 0."""
+
+    def on_beat(self, beat: "Beat") -> None:
+        """The same pulse, once the gate has judged it. Bounces of an edge are left out."""
 
     def on_gap(self, index: int) -> None:
         """That channel lost data."""
@@ -22,7 +57,7 @@ class Output(Listener):
         """The user marked this moment."""
 
     def on_second(self) -> None:
-        """The meter's `readings` are fresh."""
+        """The readings are fresh."""
 
     def poll(self, now_us: int) -> None:
         """Do a few milliseconds of work at most."""

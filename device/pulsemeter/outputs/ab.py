@@ -5,7 +5,7 @@ from pulsemeter.outputs import Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.core.channel import Channel
+    from pulsemeter.core.beats import Beat
     from pulsemeter.core.samples import SampleBlock
     from pulsemeter.outputs.outbox import Outbox
 
@@ -25,10 +25,10 @@ class Intervals(Output):
         self._indices = indices
         self._lettered = lettered
 
-    def on_pulse(self, channel: "Channel", time_us: int, interval_us: int) -> None:
-        if interval_us and channel.index in self._indices:
-            letter = LETTERS[channel.index] if self._lettered else ""
-            self._outbox.put("%s%X\r\n" % (letter, interval_us))
+    def on_pulse(self, pulse: "Beat") -> None:
+        if pulse.interval_us and pulse.index in self._indices:
+            letter = LETTERS[pulse.index] if self._lettered else ""
+            self._outbox.put("%s%X\r\n" % (letter, pulse.interval_us))
 
 
 @kernel
@@ -48,6 +48,8 @@ def _top_bytes(
 
 class Waveform(Output):
     """500 bytes a second a channel, whatever the sensor's rate. A missing channel reads 0."""
+
+    wants_samples = True
 
     def __init__(self, outbox: "Outbox", indices: tuple[int, ...]) -> None:
         self._outbox = outbox

@@ -5,8 +5,9 @@ from pulsemeter.outputs import Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
     from pulsemeter.options import Options
+    from pulsemeter.outputs import Readings
+    from pulsemeter.ports.interface import Board
 
 _MILLIVOLTS = range(500, 30_001)
 OPTIONS = {
@@ -15,22 +16,24 @@ OPTIONS = {
     "empty_mv": (3300, _MILLIVOLTS),
     "full_mv": (4200, _MILLIVOLTS),
 }
+USES = ("board", "readings")
 _EVERY_S = const(10)
 _LOW_PCT = const(10)
 
 
 class Battery(Output):
-    def __init__(self, meter: "Meter", options: "Options") -> None:
-        self._meter = meter
+    def __init__(self, options: "Options", board: "Board", readings: "Readings") -> None:
+        self._board = board
+        self._readings = readings
         self._options = options
-        self._level = 4 * meter.board.read_adc(options["battery_pin"])
+        self._level = 4 * board.read_adc(options["battery_pin"])
         self.percent = 0
         self._rate()
 
     def on_second(self) -> None:
-        if self._meter.uptime_s % _EVERY_S == 0:
+        if self._readings.uptime_s % _EVERY_S == 0:
             # Smoothed, since the display and the radio draw their current in bursts.
-            code = self._meter.board.read_adc(self._options["battery_pin"])
+            code = self._board.read_adc(self._options["battery_pin"])
             self._level += code - self._level // 4
             self._rate()
 
@@ -46,5 +49,5 @@ class Battery(Output):
         self.fault = "battery low: charge or change it" if self.percent <= _LOW_PCT else ""
 
 
-def build(meter: "Meter", options: "Options") -> "list[Output]":
-    return [Battery(meter, options)]
+def build(options: "Options", board: "Board", readings: "Readings") -> "list[Output]":
+    return [Battery(options, board, readings)]

@@ -6,11 +6,16 @@ from pulsemeter.outputs import Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.core.channel import Channel
-    from pulsemeter.meter import Meter
+    from collections.abc import Callable
+    from typing import Any
+
+    from pulsemeter.core.beats import Beat
     from pulsemeter.options import Options
+    from pulsemeter.outputs import Readings
+    from pulsemeter.ports.interface import Board
 
 OPTIONS = {"name": ("pulsemeter", str)}
+USES = ("board", "readings", "count_loss")
 
 _SERVICE = const(0x180D)
 _MEASUREMENT = const(0x2A37)
@@ -22,13 +27,15 @@ _HAS_INTERVALS = const(0x10)
 
 
 class HeartRate(Output):
-    def __init__(self, meter: "Meter", name: str) -> None:
-        self._meter = meter
+    def __init__(
+        self, name: str, board: "Board", readings: "Readings", count_loss: "Callable[..., None]"
+    ) -> None:
+        self._readings = readings
+        self._count_loss = count_loss
         self._packet = bytearray(_PACKET_BYTES)
         self._count = 2
         while len(name.encode()) > _NAME_BYTES:
             name = name[:-1]
-        board = meter.board
         try:
             self._radio = board.feature("radio").Radio(
                 board, name.encode(), _SERVICE, _MEASUREMENT
@@ -36,32 +43,32 @@ class HeartRate(Output):
         except (ImportError, OSError):
             self.fault = "no Bluetooth: this board or its firmware has none"
 
-    def on_beat(self, channel: "Channel", time_us: int, interval_us: int, verdict: int) -> None:
-        if channel.index == 0 and verdict == codes.ACCEPTED:
+    def on_beat(self, beat: "Beat") -> None:
+        if beat.index == 0 and beat.verdict == codes.ACCEPTED:
             if self._count == _PACKET_BYTES:
                 self.on_second()
-            length = (interval_us * 16 + 7812) // 15625
+            length = (beat.interval_us * 16 + 7812) // 15625
             self._packet[self._count] = length & 255
             self._packet[self._count + 1] = length >> 8
             self._count += 2
 
     def on_second(self) -> None:
-        meter, packet, count = self._meter, self._packet, self._count
+        metrics, packet, count = self._readings.metrics[0], self._packet, self._count
         self._count = 2
         if self.fault:
             return
-        if meter.readings[0][codes.RMSSD_MS] < 0:
+        if metrics[codes.RMSSD_MS] < 0:
             count = 2  # from the intervals, an app would work out the HRV that is withheld
         packet[0] = _SENSES_CONTACT | (_HAS_INTERVALS if count > 2 else 0)
-        if meter.channels[0].quality != codes.NO_CONTACT:
+        if self._readings.qualities[0] != codes.NO_CONTACT:
             packet[0] |= _CONTACT
         # The field cannot be left out, and apps take 0 for no reading.
-        packet[1] = min(255, max(0, meter.readings[0][codes.RATE_BPM] + 500) // 1000)
+        packet[1] = min(255, max(0, metrics[codes.RATE_BPM] + 500) // 1000)
         try:
             self._radio.notify(packet[:count])
         except OSError:
-            meter.count(losses.WRITES)
+            self._count_loss(losses.WRITES)
 
 
-def build(meter: "Meter", options: "Options") -> "list[Output]":
-    return [HeartRate(meter, options["name"])]
+def build(options: "Options", **services: "Any") -> "list[Output]":
+    return [HeartRate(options["name"], **services)]

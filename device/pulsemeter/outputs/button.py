@@ -7,11 +7,20 @@ from pulsemeter.outputs.timed import TimedReading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from collections.abc import Callable
+    from typing import Any
+
     from pulsemeter.options import Options
-    from pulsemeter.outputs.display.pages import PagedDisplay
+    from pulsemeter.outputs import Readings
+    from pulsemeter.ports.interface import Board
 
 OPTIONS = {"button_pin": (..., "pin")}
+USES = ("board", "readings", "mark")
+
+# What the button tells whoever shows its doings.
+HELD = const(0)  # `notice` has changed, or a choice was made
+PRESSED = const(1)
+TIME_UP = const(2)  # the timed reading has its results
 
 _BOUNCE_US = const(25_000)  # under one pass of the loop, and over any contact's chatter
 _HOLD_US = const(700_000)
@@ -24,14 +33,16 @@ _MINUTES = b"\0\0\1\2\5\0"
 
 
 class Button(Output):
-    def __init__(self, meter: "Meter", pin: int) -> None:
-        self._meter = meter
-        self._pin = meter.board.pin(pin, True)
+    def __init__(
+        self, pin: int, board: "Board", readings: "Readings", mark: "Callable[[int], None]"
+    ) -> None:
+        self._mark = mark
+        self._pin = board.pin(pin, True)
         self._down_us = self._seen_us = 0
         self._choice = -1  # while it is up
-        self.timed = TimedReading(meter)
+        self.timed = TimedReading(board, readings, mark)
         self.notice = ""  # what letting go would do
-        self.listener: PagedDisplay | None = None
+        self.tell: Callable[[int], object] = int  # nobody, unless there is a display
 
     def poll(self, now_us: int) -> None:
         if not self._pin.value:
@@ -49,26 +60,21 @@ class Button(Output):
             minutes = _MINUTES[self._choice]
             other = "marker" if self._choice == _MARKER else "no timer"
             self.notice = "let go: " + ("%d min timer" % minutes if minutes else other)
-            if self.listener:
-                self.listener.wake()
+            self.tell(HELD)
 
     def _release(self) -> None:
         choice, self._choice, self.notice = self._choice, -1, ""
         if choice == _MARKER:
-            self._meter.mark(self._down_us)
+            self._mark(self._down_us)
         elif choice != _PAGE:
             self.timed.start(_MINUTES[choice])
-        if self.listener:
-            if choice == _PAGE:
-                self.listener.next_page()
-            self.listener.wake()
+        self.tell(PRESSED if choice == _PAGE else HELD)
 
     def on_second(self) -> None:
-        if self.timed.count_down() and self.listener:
-            self.listener.show_result()
-            self.listener.wake()
+        if self.timed.count_down():
+            self.tell(TIME_UP)
 
 
-def build(meter: "Meter", options: "Options") -> "list[Output]":
-    button = Button(meter, options["button_pin"])
+def build(options: "Options", **services: "Any") -> "list[Output]":
+    button = Button(options["button_pin"], **services)
     return [button, button.timed]

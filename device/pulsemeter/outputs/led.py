@@ -6,23 +6,24 @@ from pulsemeter.outputs import Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.core.channel import Channel
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.beats import Beat
     from pulsemeter.options import Options
+    from pulsemeter.ports.interface import Board
 
 OPTIONS = {"led_pin": (..., "output_pin"), "active_low": (False, (False, True))}
+USES = ("board",)
 _FLASH_US = const(80_000)
 
 
 class BeatLed(Output):
-    def __init__(self, meter: "Meter", pin: int, active_low: bool) -> None:
-        self._board = meter.board
-        self._pin = meter.board.pin(pin)
+    def __init__(self, board: "Board", pin: int, active_low: bool) -> None:
+        self._board = board
+        self._pin = board.pin(pin)
         self._pin.switch_to_output(value=active_low)
         self._dark = active_low
         self._lit_us = -1
 
-    def on_pulse(self, channel: "Channel", time_us: int, interval_us: int) -> None:
+    def on_pulse(self, pulse: "Beat") -> None:
         self._pin.value = not self._dark
         self._lit_us = self._board.ticks_us()
 
@@ -35,5 +36,5 @@ class BeatLed(Output):
         self._lit_us = -1
 
 
-def build(meter: "Meter", options: "Options") -> "list[Output]":
-    return [BeatLed(meter, options["led_pin"], options["active_low"])]
+def build(options: "Options", board: "Board") -> "list[Output]":
+    return [BeatLed(board, options["led_pin"], options["active_low"])]

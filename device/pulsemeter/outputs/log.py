@@ -15,11 +15,16 @@ from pulsemeter.outputs import Output, frames
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.core.channel import Channel
-    from pulsemeter.meter import Meter
+    from collections.abc import Callable
+    from typing import Any
+
+    from pulsemeter.core.beats import Beat
     from pulsemeter.options import Options
+    from pulsemeter.outputs import Readings
+    from pulsemeter.ports.interface import Board
 
 OPTIONS = {"overwrite": (False, (False, True))}
+USES = ("board", "readings", "count_loss")
 
 FOLDER = "/logs"
 SUFFIX = ".pml"
@@ -39,7 +44,7 @@ JITTERS_A_RECORD = const(5)
 _HEADER_BYTES = const(14)
 _RECORD_BYTES = const(5)
 _RECORDS = const(120)
-_NEARLY_FULL = const(112)  # so that writes, and a Ctrl-C in one, come between the gate's calls
+_NEARLY_FULL = const(112)  # so that writes, and a Ctrl-C in one, come between two beats' records
 _HOLD_S = const(45)  # with the wait for a pulse, and the gate's own delay, under a minute
 _WAIT_S = const(5)
 _RESERVE_BYTES = const(32768)  # for a crash note, and for replacing the firmware
@@ -63,14 +68,22 @@ def _room_bytes(place: int = 4) -> int:
 
 
 class Log(Output):
-    def __init__(self, meter: "Meter", overwrite: bool) -> None:
-        self._meter = meter
+    def __init__(
+        self,
+        overwrite: bool,
+        board: "Board",
+        readings: "Readings",
+        count_loss: "Callable[..., None]",
+    ) -> None:
+        self._board = board
+        self._readings = readings
+        self._count_loss = count_loss
         self._overwrite = overwrite
         self._block = bytearray(_HEADER_BYTES + _RECORDS * _RECORD_BYTES + frames.CRC_BYTES)
         self._count = self._before = self._base_s = self._due_s = 0
         self._file = self._file_bytes = 0
-        self._last_us = [-1] * len(meter.channels)  # each channel's last beat, until a gap
-        self._jitters = [1] * len(meter.channels)  # that wait for their record, behind a 1
+        self._last_us = [-1] * len(readings.metrics)  # each channel's last beat, until a gap
+        self._jitters = [1] * len(readings.metrics)  # that wait for their record, behind a 1
         self._quiet = False
         try:  # say at once what would otherwise show only at the first write
             if not overwrite:
@@ -89,27 +102,28 @@ class Log(Output):
             self.fault = "no log: flash error %s" % error.args[0]
 
     def _add(self, kind: int, index: int, time_us: int, value: int = 0) -> None:
-        meter = self._meter
+        readings = self._readings
         if self._count == _RECORDS:
             self._flush()
-        since_us = ticks_diff(time_us, meter.second_us)
+        since_us = ticks_diff(time_us, readings.second_us)
         if not self._count:
-            self._base_s = meter.uptime_s
-            self._due_s = meter.uptime_s + since_us // 1_000_000 + _HOLD_S
-        since_us += (meter.uptime_s - self._base_s) * 1_000_000
+            self._base_s = readings.uptime_s
+            self._due_s = readings.uptime_s + since_us // 1_000_000 + _HOLD_S
+        since_us += (readings.uptime_s - self._base_s) * 1_000_000
         at = _HEADER_BYTES + self._count * _RECORD_BYTES
         pack_into(RECORD, self._block, at, kind << 3 | index, value or since_us)
         self._count += 1
 
-    def on_pulse(self, channel: "Channel", time_us: int, interval_us: int) -> None:
+    def on_pulse(self, pulse: "Beat") -> None:
         self._quiet = True  # the next pulse is far off, so an erase now delays none
 
-    def on_beat(self, channel: "Channel", time_us: int, interval_us: int, verdict: int) -> None:
+    def on_beat(self, beat: "Beat") -> None:
+        index, time_us = beat.index, beat.time_us
         # Only times are stored, so a beat that Ctrl-C swallowed must not lengthen an interval.
-        follows = ticks_diff(time_us, self._last_us[channel.index]) <= interval_us
-        self._add(verdict if follows else codes.FIRST, channel.index, time_us)
-        self._last_us[channel.index] = time_us
-        self._add_jitter(channel.index, time_us, channel.note & MOST_JITTER)
+        follows = ticks_diff(time_us, self._last_us[index]) <= beat.interval_us
+        self._add(beat.verdict if follows else codes.FIRST, index, time_us)
+        self._last_us[index] = time_us
+        self._add_jitter(index, time_us, beat.note & MOST_JITTER)
 
     def _add_jitter(self, index: int, time_us: int, jitter: int) -> None:
         waiting, full = self._jitters[index], 1 << JITTER_BITS * (JITTERS_A_RECORD - 1)
@@ -120,15 +134,15 @@ class Log(Output):
     def on_gap(self, index: int) -> None:
         if self._last_us[index] >= 0:  # else a write's own gap would call for the next write
             self._last_us[index] = -1
-            self._add(GAP, index, self._meter.board.ticks_us())
+            self._add(GAP, index, self._board.ticks_us())
 
     def on_marker(self, time_us: int) -> None:
         self._add(MARKER, 0, time_us)
         # A timed reading ends on a marker, and the user may then switch off.
-        self._due_s = min(self._due_s, self._meter.uptime_s + _WAIT_S)
+        self._due_s = min(self._due_s, self._readings.uptime_s + _WAIT_S)
 
     def poll(self, now_us: int) -> None:
-        due = self._meter.uptime_s >= self._due_s + (0 if self._quiet else _WAIT_S)
+        due = self._readings.uptime_s >= self._due_s + (0 if self._quiet else _WAIT_S)
         if self._count >= _NEARLY_FULL or (due and self._count):
             self._flush()
         self._quiet = False
@@ -138,14 +152,14 @@ class Log(Output):
         while unended or self._count:
             try:
                 if unended:
-                    self._add(END, 0, self._meter.board.ticks_us())
+                    self._add(END, 0, self._board.ticks_us())
                     unended = 0
                 self._flush()
             except KeyboardInterrupt:
                 pass  # tools send Ctrl-C more than once
 
     def _flush(self) -> None:
-        block, count, board = self._block, self._count, self._meter.board
+        block, count, board = self._block, self._count, self._board
         pack_into(HEADER, block, 0, MAGIC, VERSION, count, self._before, self._base_s)
         end = _HEADER_BYTES + count * _RECORD_BYTES
         frames.seal(block, 0, end)
@@ -155,7 +169,7 @@ class Log(Output):
             self.fault = ""
         except OSError as error:
             self._blame(error)
-            self._meter.count(losses.LOG_RECORDS, count)
+            self._count_loss(losses.LOG_RECORDS, count)
         board.stalled_since(start_us)
         self._before += count
         self._count = 0
@@ -179,5 +193,5 @@ class Log(Output):
         self._file_bytes += len(data)
 
 
-def build(meter: "Meter", options: "Options") -> "list[Output]":
-    return [Log(meter, options["overwrite"])]
+def build(options: "Options", **services: "Any") -> "list[Output]":
+    return [Log(options["overwrite"], **services)]

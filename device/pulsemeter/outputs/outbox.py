@@ -5,7 +5,8 @@ from pulsemeter.core.kernel import kernel, ptr8
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from collections.abc import Callable
+
     from pulsemeter.ports.interface import Link
 
 
@@ -18,17 +19,17 @@ def _shift(buffer: ptr8, start: int, end: int) -> None:
 
 
 class Outbox:
-    def __init__(self, meter: "Meter", link: "Link") -> None:
+    def __init__(self, link: "Link", count_loss: "Callable[..., None]") -> None:
         self.buffer = bytearray(link.backlog_bytes)
         self.count = 0
-        self._meter = meter
+        self._count_loss = count_loss
         self._link = link
 
     def reserve(self, size: int, keep_free: int = 0) -> int:
         """Where in `buffer` to put that many bytes, or -1 if there is no room."""
         start = self.count
         if start + size + keep_free > len(self.buffer):
-            self._meter.count(losses.WRITES)
+            self._count_loss(losses.WRITES)
             return -1
         self.count += size
         return start

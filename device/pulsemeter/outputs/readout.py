@@ -7,8 +7,9 @@ from pulsemeter.outputs.ab import LETTERS
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Callable
 
-    from pulsemeter.meter import Meter
+    from pulsemeter.outputs import Readings
     from pulsemeter.outputs.outbox import Outbox
 
 _DETAIL_EVERY_S = 10
@@ -57,26 +58,32 @@ def _details(reading: "array[int]") -> "tuple[str, str]":
 
 
 class Readout(Output):
-    def __init__(self, outbox: "Outbox", meter: "Meter") -> None:
+    def __init__(
+        self,
+        outbox: "Outbox",
+        readings: "Readings",
+        faults: "Callable[[], list[str]]",
+        window_s: int,
+    ) -> None:
         self._outbox = outbox
-        self._meter = meter
-        self._last = [""] * len(meter.channels)
-        outbox.put("\r\nHRV is over the last %d s. Send ? to stop.\r\n" % meter.config["window_s"])
+        self._readings = readings
+        self._faults = faults
+        self._last = [""] * len(readings.metrics)
+        outbox.put("\r\nHRV is over the last %d s. Send ? to stop.\r\n" % window_s)
 
     def _say(self, letter: str, text: str) -> None:
-        minutes, seconds = divmod(self._meter.uptime_s, 60)
+        minutes, seconds = divmod(self._readings.uptime_s, 60)
         self._outbox.put("%3d:%02d %s %s\r\n" % (minutes, seconds, letter, text))
 
     def on_marker(self, time_us: int) -> None:
         self._say("*", "marker")
 
     def on_second(self) -> None:
-        meter = self._meter
-        for channel in meter.channels:
-            index, reading = channel.index, meter.readings[channel.index]
+        readings = self._readings
+        for index, reading in enumerate(readings.metrics):
             # Channels take turns at the details, so that a slow link gets them all.
-            in_detail = (meter.uptime_s - index) % _DETAIL_EVERY_S == 0
-            line = _headline(reading, channel.quality)
+            in_detail = (readings.uptime_s - index) % _DETAIL_EVERY_S == 0
+            line = _headline(reading, readings.qualities[index])
             # An idle channel should not crowd out the one in use.
             if in_detail or reading[codes.RATE_BPM] >= 0 or line != self._last[index]:
                 self._say(LETTERS[index], line)
@@ -84,13 +91,12 @@ class Readout(Output):
             if in_detail and reading[codes.RMSSD_MS] >= 0:
                 for line in _details(reading):
                     self._say(LETTERS[index], "         " + line)
-        if meter.uptime_s % _DETAIL_EVERY_S == _DETAIL_EVERY_S - 1:
+        if readings.uptime_s % _DETAIL_EVERY_S == _DETAIL_EVERY_S - 1:
             self._say_troubles()
 
     def _say_troubles(self) -> None:
-        meter = self._meter
-        for fault in meter.faults():
+        for fault in self._faults():
             self._say("!", fault)
-        lost = ["%s %d" % pair for pair in zip(losses.NAMES, meter.losses) if pair[1]]
+        lost = ["%s %d" % pair for pair in zip(losses.NAMES, self._readings.losses) if pair[1]]
         if lost:
             self._say("!", "losses so far: " + ", ".join(lost).replace("_", " "))

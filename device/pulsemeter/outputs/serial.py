@@ -1,6 +1,5 @@
 """Obeys mode bytes. USB and the UART each have a mode of their own."""
 
-from pulsemeter import __version__
 from pulsemeter.core.kernel import const
 from pulsemeter.outputs import Output, ab
 from pulsemeter.outputs.outbox import Outbox
@@ -9,15 +8,19 @@ from pulsemeter.outputs.stream import Stream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from collections.abc import Callable
+    from typing import Any
+
     from pulsemeter.options import Options
-    from pulsemeter.ports.interface import Link
+    from pulsemeter.outputs import Readings
+    from pulsemeter.ports.interface import Board, Link
 
 OPTIONS = {"sketch": ("two-channel", ("two-channel", "interval", "scope"))}
+USES = ("board", "readings", "identity", "faults", "count_loss")
 
 _HELP = (
-    "\r\npulsemeter %s on %s, %s\r\n"
-    "sensor %s, channels %s\r\n"
+    "\r\npulsemeter %(firmware)s on %(board)s, %(runtime)s\r\n"
+    "sensor %(sensor)s, channels %(letters)s\r\n"
     "H      readout for a person\r\n"
     "I K J  beat intervals of A, B, both\r\n"
     "S T U  waveform of A, B, both (binary)\r\n"
@@ -27,41 +30,58 @@ _HELP = (
 # Mode X has too many bytes to send singly; see the links for why this size is safe.
 _STREAM_STEP_BYTES = const(32)
 _MOST_READS = const(32)  # a host that floods the link must not hold up the loop
+_EVENTS = ("on_samples", "on_pulse", "on_beat", "on_gap", "on_marker", "on_second")
 
 
 class Console(Output):
-    """One link. Its mode is an output too, which it swaps in the meter's list."""
+    """One link. Its mode is an output too, which hears all that the console would."""
 
-    def __init__(self, meter: "Meter", link: "Link", sketch: str) -> None:
-        self._meter = meter
+    def __init__(
+        self,
+        link: "Link",
+        sketch: str,
+        board: "Board",
+        readings: "Readings",
+        identity: "Options",
+        faults: "Callable[[], list[str]]",
+        count_loss: "Callable[..., None]",
+    ) -> None:
+        self._readings = readings
+        self._identity = identity
+        self._faults = faults
         self._link = link
         self._sketch = sketch
-        self._outbox = Outbox(meter, link)
-        self._stream = Stream(self._outbox, meter)  # kept, so that its numbering goes on
-        self.mode = self._resting_mode()
+        self._outbox = Outbox(link, count_loss)
+        # Kept, so that its numbering goes on.
+        self._stream = Stream(self._outbox, board, readings, identity, faults)
+        self._enter(self._resting_mode())
         if sketch == "two-channel":
             self._outbox.put(ab.GREETING)
+
+    def _enter(self, mode: Output) -> None:
+        self._step_bytes = _STREAM_STEP_BYTES if mode is self._stream else 1
+        self.wants_samples = mode.wants_samples
+        for event in _EVENTS:  # bound, since passing each on would cost a call and its stack
+            setattr(self, event, getattr(mode, event))
 
     def _resting_mode(self) -> Output:
         """The one-channel sketches send unasked; the two-channel one waits."""
         return self._mode_for({"interval": "I", "scope": "S"}.get(self._sketch, "")) or Output()
 
     def _mode_for(self, letter: str) -> "Output | None":
-        outbox, meter = self._outbox, self._meter
+        outbox, identity = self._outbox, self._identity
         if letter in ab.INTERVAL_MODES:
             lettered = letter != "I" or self._sketch == "two-channel"
             return ab.Intervals(outbox, ab.INTERVAL_MODES[letter], lettered)
         if letter in ab.WAVEFORM_MODES:
             return ab.Waveform(outbox, ab.WAVEFORM_MODES[letter])
         if letter == "H":
-            return Readout(outbox, meter)
+            return Readout(outbox, self._readings, self._faults, identity["window_s"])
         if letter == "X":
             self._stream.send_info()
             return self._stream
         if letter == "?":
-            board, sensor = meter.config["name"], meter.config["sensor"]
-            letters = ab.LETTERS[: len(meter.channels)]
-            outbox.put(_HELP % (__version__, board, meter.board.runtime, sensor, letters))
+            outbox.put(_HELP % dict(identity, letters=ab.LETTERS[: identity["channels"]]))
             return self._resting_mode()
         return None
 
@@ -72,15 +92,10 @@ class Console(Output):
                 break
             mode = self._mode_for(chr(byte))
             if mode:
-                outputs = self._meter.outputs
-                outputs[outputs.index(self.mode)] = self.mode = mode
+                self._enter(mode)
         if self._outbox.count:
-            self._outbox.flush(_STREAM_STEP_BYTES if self.mode is self._stream else 1)
+            self._outbox.flush(self._step_bytes)
 
 
-def build(meter: "Meter", options: "Options") -> "list[Output]":
-    outputs: list[Output] = []
-    for link in meter.board.links():
-        console = Console(meter, link, options["sketch"])
-        outputs += (console.mode, console)
-    return outputs
+def build(options: "Options", board: "Board", **services: "Any") -> "list[Output]":
+    return [Console(link, options["sketch"], board, **services) for link in board.links()]

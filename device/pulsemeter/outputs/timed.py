@@ -11,16 +11,22 @@ from pulsemeter.outputs.readout import number
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Callable
 
-    from pulsemeter.core.channel import Channel
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.beats import Beat
+    from pulsemeter.outputs import Readings
+    from pulsemeter.ports.interface import Board
 
 _LATE_S = const(3)  # the gate needs the next beats to judge the last
 
 
 class TimedReading(Output):
-    def __init__(self, meter: "Meter") -> None:
-        self._meter = meter
+    def __init__(
+        self, board: "Board", readings: "Readings", mark: "Callable[[int], None]"
+    ) -> None:
+        self._board = board
+        self._readings = readings
+        self._mark = mark
         self._tallies: list[Tally] = []
         self._states_s: list[array[int]] = []  # for how long each channel was in each state
         self._start_us = self._end_us = self._end_s = 0
@@ -30,37 +36,37 @@ class TimedReading(Output):
 
     def start(self, minutes: int) -> None:
         """Begin anew; or, with 0, give up the reading that is under way."""
-        meter = self._meter
+        readings = self._readings
         self.left_s = -1
         if minutes:
             self.minutes, self.left_s, self.results = minutes, 60 * minutes, []
-            self._tallies = [Tally() for _ in meter.channels]
-            self._states_s = [zeros(len(words.STATES), "H") for _ in meter.channels]
-            self._start_us = meter.board.ticks_us()
+            self._tallies = [Tally() for _ in readings.metrics]
+            self._states_s = [zeros(len(words.STATES), "H") for _ in readings.metrics]
+            self._start_us = self._board.ticks_us()
             self._end_us = ticks_add(self._start_us, 60_000_000 * minutes)
-            self._end_s = meter.uptime_s + self.left_s
-            meter.mark(self._start_us)
+            self._end_s = readings.uptime_s + self.left_s
+            self._mark(self._start_us)
 
-    def on_beat(self, channel: "Channel", time_us: int, interval_us: int, verdict: int) -> None:
-        inside = ticks_diff(time_us, self._start_us) >= interval_us
-        if self.left_s >= 0 and inside and ticks_diff(self._end_us, time_us) >= 0:
-            accepted_us = interval_us if verdict == codes.ACCEPTED else 0
-            self._tallies[channel.index].append(accepted_us, channel.note)
+    def on_beat(self, beat: "Beat") -> None:
+        inside = ticks_diff(beat.time_us, self._start_us) >= beat.interval_us
+        if self.left_s >= 0 and inside and ticks_diff(self._end_us, beat.time_us) >= 0:
+            accepted_us = beat.interval_us if beat.verdict == codes.ACCEPTED else 0
+            self._tallies[beat.index].append(accepted_us, beat.note)
 
     def count_down(self) -> bool:
         """Call once a second. True when the reading has just ended."""
         if self.left_s < 0:
             return False
-        for channel in self._meter.channels:
-            if channel.signal != codes.GOOD:
-                self._states_s[channel.index][channel.signal] += 1
-        left_s = self._end_s - self._meter.uptime_s
+        for index, signal in enumerate(self._readings.signals):
+            if signal != codes.GOOD:
+                self._states_s[index][signal] += 1
+        left_s = self._end_s - self._readings.uptime_s
         self.left_s = max(0, left_s)
         if left_s >= -_LATE_S:
             return False
         self.left_s = -1
         self.results = [self._reading(index) for index in range(len(self._tallies))]
-        self._meter.mark(self._end_us)
+        self._mark(self._end_us)
         return True
 
     def details(self, index: int) -> list[str]:

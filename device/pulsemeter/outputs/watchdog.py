@@ -8,16 +8,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from pulsemeter.meter import Meter
     from pulsemeter.options import Options
+    from pulsemeter.ports.interface import Board
 
 OPTIONS: "Options" = {}
+USES = ("board",)
 _TIMEOUT_MS = const(8000)  # about the most that an RP2040 can count
 
 
 class Watchdog(Output):
-    def __init__(self, meter: "Meter") -> None:
-        board = meter.board
+    def __init__(self, board: "Board") -> None:
         self._feed: Callable[[], object] | None = None
         try:
             self._dog = board.feature("watchdog").Watchdog(board)
@@ -36,5 +36,5 @@ class Watchdog(Output):
             self._feed = self._dog.start(_TIMEOUT_MS)
 
 
-def build(meter: "Meter", options: "Options") -> "list[Output]":
-    return [Watchdog(meter)]
+def build(options: "Options", board: "Board") -> "list[Output]":
+    return [Watchdog(board)]

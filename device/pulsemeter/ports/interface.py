@@ -5,11 +5,11 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any, Protocol
 
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
 
     class Capture(Protocol):
-        def poll(self, meter: Meter) -> None:
-            """Pass on what was captured, by `meter.samples` or `edge`, and what was lost."""
+        def poll(self, sink: Sink) -> None:
+            """Pass on what was captured, by `sink.samples` or `edge`, and what was lost."""
 
     class Sampler(Capture, Protocol):
         """ADC pins at 500 Hz, as 12-bit blocks."""

@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.ports.interface import Capture
 
 
@@ -20,7 +20,7 @@ class Sensor:
         self.captures = captures
         self.by_edges = by_edges  # beats come from edges, and any samples are only for show
 
-    def poll(self, meter: "Meter") -> None:
-        """Hand all that was captured since the last call to the meter."""
+    def poll(self, sink: "Sink") -> None:
+        """Hand all that was captured since the last call to the sink."""
         for capture in self.captures:
-            capture.poll(meter)
+            capture.poll(sink)

@@ -17,7 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.options import Options
     from pulsemeter.ports.interface import Board
 
@@ -120,27 +120,27 @@ class _Streamed(_Converter):
         flowed, self._open, self._flowing = self._flowing, False, False
         return self.blocks[0].first_us if flowed else -1
 
-    def read(self, meter: "Meter") -> None:
+    def read(self, sink: "Sink") -> None:
         # One burst a poll, so that a backlog does not flood the link.
         waiting = self._stream.waiting() // (_BURST * _PAIR_BYTES)
         self.pause_ms = 5 if waiting > 1 else 20
         if waiting > 0:
             self.unpack(self._stream.buffer, self._stream.at)
         if waiting < 0 or self._stream.waiting() < 0:  # it may have been overwritten just now
-            self.interrupt(meter)
+            self.interrupt(sink)
         elif waiting:
             self._stream.skip(_BURST * _PAIR_BYTES)
-            self._hand_on(meter)
+            self._hand_on(sink)
 
-    def _hand_on(self, meter: "Meter") -> None:
+    def _hand_on(self, sink: "Sink") -> None:
         if not self._flowing:
             self._flowing = True
-            self.resume(meter, self._first_us)
+            self.resume(sink, self._first_us)
             for block in self.blocks:
                 block.first_us = self._first_us
         for block in self.blocks:
             block.count = _BURST
-        meter.samples(self.blocks)
+        sink.samples(self.blocks)
 
 
 class _InBursts(_Converter):
@@ -159,7 +159,7 @@ class _InBursts(_Converter):
         self.pause_ms = Part.pause_ms
         return due_us
 
-    def read(self, meter: "Meter") -> None:
+    def read(self, sink: "Sink") -> None:
         self.pause_ms = 0
         with self.device as spi:
             start_us = self.board.ticks_us()
@@ -171,11 +171,11 @@ class _InBursts(_Converter):
             return  # held up, who knows where: the ring counts the hole
         ring = self._ring
         if not ring.started:
-            self.resume(meter, start_us)
+            self.resume(sink, start_us)
         a, b = self.blocks
         _store(a.values, b.values, ring.rows, ring.times_us, ring.head, start_us, span_us)
         ring.head = (ring.head + _BURST) % len(ring.times_us)
-        ring.poll(meter)
+        ring.poll(sink)
 
 
 def build(board: "Board", options: "Options") -> Part:

@@ -4,6 +4,8 @@ from pulsemeter.sensors import Sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from pulsemeter.options import Options
     from pulsemeter.ports.interface import Board, Capture
 
@@ -14,10 +16,11 @@ OPTIONS = {
 }
 
 
-def _edges(board: "Board", pins: list[int], interrupt_pin: "int | None") -> "Capture":
-    if interrupt_pin is not None:
+def _edges(board: "Board", options: "Options", warn: "Callable[[str], None]") -> "Capture":
+    pins, shared = options["edge_pins"], options["interrupt_pin"]
+    if shared is not None:
         try:
-            capture: Capture = board.feature("ored_edges").OredEdges(board, pins, interrupt_pin)
+            capture: Capture = board.feature("ored_edges").OredEdges(board, pins, shared, warn)
             return capture
         except ImportError:
             pass  # a port without interrupts watches the pins themselves, which hides nothing
@@ -25,8 +28,8 @@ def _edges(board: "Board", pins: list[int], interrupt_pin: "int | None") -> "Cap
 
 
 def build(board: "Board", options: "Options") -> Sensor:
-    pins = options["edge_pins"]
-    sensor = Sensor(len(pins), (_edges(board, pins, options["interrupt_pin"]),), by_edges=True)
+    sensor = Sensor(len(options["edge_pins"]), by_edges=True)
+    sensor.captures = (_edges(board, options, lambda fault: setattr(sensor, "fault", fault)),)
     if options["adc_pins"]:
         sampler = board.sampler(options["adc_pins"])
         sensor.captures += (sampler,)

@@ -11,7 +11,7 @@ from pulsemeter.sensors import Sensor, optical
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.options import Options
     from pulsemeter.ports.interface import Board
 
@@ -53,7 +53,7 @@ class LedPair(Sensor):
         """A 16-bit sample. The current is 0 while there is a fault."""
         raise NotImplementedError
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         decays, ring = self.decays, self._ring
         for _ in range(decays.ready()):
             decays.take()
@@ -62,20 +62,20 @@ class LedPair(Sensor):
             current = reciprocal(max(_SHORTEST, decays.lit)) - ambient
             least = ambient >> (3 if self.fault else 4)  # with hysteresis
             fault = _DARK if current <= least else ""
-            self._set_fault(meter, _TOO_FAST if decays.lit < _SHORTEST else fault)
+            self._set_fault(sink, _TOO_FAST if decays.lit < _SHORTEST else fault)
             ring.times_us[ring.head] = decays.time_us
             ring.rows[ring.head] = self.convert(0 if self.fault else current)
             ring.head = (ring.head + 1) % _ROWS
             if self.fault:
-                meter.count(losses.SAMPLES)
-        ring.poll(meter)
+                sink.count(losses.SAMPLES)
+        ring.poll(sink)
 
-    def _set_fault(self, meter: "Meter", fault: str) -> None:
+    def _set_fault(self, sink: "Sink", fault: str) -> None:
         if fault != self.fault:
             self.fault = fault
-            self._ring.poll(meter)
+            self._ring.poll(sink)
             self._ring.clear()
-            meter.gap(0)
+            sink.gap(0)
 
 
 class _Pulse(LedPair):

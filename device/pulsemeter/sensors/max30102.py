@@ -11,7 +11,7 @@ from pulsemeter.sensors.part import Part, PartError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.options import Options
     from pulsemeter.ports.interface import Board
 
@@ -104,7 +104,7 @@ class Max30102(Part):
             self._lit = False
         return due_us
 
-    def read(self, meter: "Meter") -> None:
+    def read(self, sink: "Sink") -> None:
         clock = self._clock
         self.pause_ms = min(40, _CHUNK * self.period_us // 1000) if clock.locked else 10
         from_us = self.board.ticks_us()
@@ -112,19 +112,19 @@ class Max30102(Part):
         overflowed = waiting == _DEPTH
         self._strain = 0 if clock.locked else self._strain + (10 if overflowed else 1)
         if clock.locked and not (overflowed or clock.agrees(waiting, from_us, self._asked_us)):
-            self.interrupt(meter)  # it was reset, or its rate has jumped
+            self.interrupt(sink)  # it was reset, or its rate has jumped
             return
         if waiting < _DEPTH - _CHUNK and clock.wants_fix(waiting):
-            waiting = self._take_fix(meter, waiting, from_us)
+            waiting = self._take_fix(sink, waiting, from_us)
         if clock.locked and waiting >= _CHUNK:
-            counts = self._hand_on(meter, waiting - waiting % _CHUNK)
+            counts = self._hand_on(sink, waiting - waiting % _CHUNK)
             if not overflowed:
-                self._adjust_current(meter, counts)
+                self._adjust_current(sink, counts)
         elif not clock.locked and self._strain > _MOST_STRAIN:
             self._strain = 0
             raise PartError("the MAX30102 answers but cannot be timed: check its supply")
         if overflowed:  # its own count stops at 31, so the clock tells how many were lost
-            self.interrupt(meter)
+            self.interrupt(sink)
 
     def _waiting(self) -> int:
         pointers = self._pointers
@@ -134,7 +134,7 @@ class Max30102(Part):
             raise PartError(self.silent)
         return _DEPTH if pointers[1] else (pointers[0] - pointers[2]) % _DEPTH
 
-    def _take_fix(self, meter: "Meter", waiting: int, from_us: int) -> int:
+    def _take_fix(self, sink: "Sink", waiting: int, from_us: int) -> int:
         """Watch the next sample arrive, which takes a period at most. Return how many wait."""
         give_up_us = ticks_add(from_us, _PATIENCE_PERIODS * self.period_us)
         while ticks_diff(give_up_us, from_us) > 0:
@@ -142,24 +142,24 @@ class Max30102(Part):
             if self._waiting() != waiting:
                 width_us = ticks_diff(self._asked_us, from_us)
                 if width_us < _WIDEST_FIX_US:  # else something held us up: try again later
-                    self._fix(meter, waiting, ticks_add(from_us, width_us // 2))
+                    self._fix(sink, waiting, ticks_add(from_us, width_us // 2))
                 return waiting + 1
             from_us = next_from_us
         return waiting
 
-    def _fix(self, meter: "Meter", place: int, time_us: int) -> None:
+    def _fix(self, sink: "Sink", place: int, time_us: int) -> None:
         clock = self._clock
         was_locked = clock.locked
         clock.fix(place, time_us)
         if clock.locked and not was_locked:
             self.period_us = clock.mean_ns // 1000
-            self.resume(meter, self._blocks[0].first_us)
+            self.resume(sink, self._blocks[0].first_us)
             true_hz = (1_000_000 + self.period_us // 2) // self.period_us
             if abs(true_hz - self._rate_hz) * 10 > self._rate_hz:
                 text = "the MAX30102 samples at %d Hz, not %d: corrected, but it may be a copy"
                 self.fault = text % (true_hz, self._rate_hz)
 
-    def _hand_on(self, meter: "Meter", count: int) -> int:
+    def _hand_on(self, sink: "Sink", count: int) -> int:
         """Return the last sample's counts."""
         block, chunk = self._blocks[0], self._chunk
         for index in range(count):
@@ -172,18 +172,18 @@ class Max30102(Part):
             self._unsettled = max(0, self._unsettled - 1)
             block.values[index] = self._front_end.convert(counts << 8 if usable else 0)
         block.count = count
-        meter.samples(self._blocks)
+        sink.samples(self._blocks)
         self._clock.advance(count)
         return counts
 
-    def _adjust_current(self, meter: "Meter", counts: int) -> None:
+    def _adjust_current(self, sink: "Sink", counts: int) -> None:
         current = _current_for(counts, self._current)
         if current != self._current and not self._unsettled:
             self._write(_INFRARED_CURRENT, current)
             self._current = current
             # The step never reaches the detector: the run breaks, and the output rests meanwhile.
             self._unsettled = self._waiting() + 2
-            meter.gap(0)
+            sink.gap(0)
 
 
 def _counts(data: bytearray, at: int) -> int:

@@ -7,7 +7,7 @@ from pulsemeter.sensors import Sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.ports.interface import Board
 
 _RETRY_US = const(500_000)
@@ -33,48 +33,48 @@ class Part(Sensor):
     def start(self) -> None:
         raise NotImplementedError
 
-    def read(self, meter: "Meter") -> None:
+    def read(self, sink: "Sink") -> None:
         raise NotImplementedError
 
     def halt(self) -> int:
         """Stop sampling. Return when the next sample was due, or -1 if none has come."""
         raise NotImplementedError
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         try:
             if self._running:
-                self.read(meter)
+                self.read(sink)
             elif ticks_diff(self.board.ticks_us(), self._retry_us) >= 0:
-                self._try_to_start(meter)
+                self._try_to_start(sink)
         except (OSError, PartError) as error:
             self.fault = error.args[0] if isinstance(error, PartError) else self.silent
-            meter.count(losses.BUS_TRANSFERS)
-            self.interrupt(meter)
+            sink.count(losses.BUS_TRANSFERS)
+            self.interrupt(sink)
 
-    def _try_to_start(self, meter: "Meter") -> None:
+    def _try_to_start(self, sink: "Sink") -> None:
         now_us = self.board.ticks_us()
         self._retry_us = ticks_add(now_us, _RETRY_US)
-        self._count_missing(meter, now_us)  # as we go, since a break may outlast the ticks
+        self._count_missing(sink, now_us)  # as we go, since a break may outlast the ticks
         self.start()
         self._running = True
 
-    def interrupt(self, meter: "Meter") -> None:
+    def interrupt(self, sink: "Sink") -> None:
         """Break the run, and start the part afresh at the next poll."""
         due_us = self.halt() if self._running else -1
         self._running = False
         if due_us >= 0:
             self._missing_us = due_us
             self._retry_us = self.board.ticks_us()
-            meter.lose_samples(0)
+            sink.lose_samples(0)
 
-    def resume(self, meter: "Meter", first_us: int) -> None:
+    def resume(self, sink: "Sink", first_us: int) -> None:
         """Samples flow again, from that time on."""
-        self._count_missing(meter, ticks_add(first_us, self.period_us // 2))
+        self._count_missing(sink, ticks_add(first_us, self.period_us // 2))
         self._missing_us = -1
         self.fault = ""
 
-    def _count_missing(self, meter: "Meter", until_us: int) -> None:
+    def _count_missing(self, sink: "Sink", until_us: int) -> None:
         if self._missing_us >= 0:
             count = max(0, ticks_diff(until_us, self._missing_us) // self.period_us)
             self._missing_us = ticks_add(self._missing_us, count * self.period_us)
-            meter.count(losses.SAMPLES, count)
+            sink.count(losses.SAMPLES, count)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pulsemeter.core import codes
-from pulsemeter.core.channel import Channel
+from pulsemeter.core.beats import Beat
 from pulsemeter.core.noise import GAIN_PCT, JITTER_US, MOST_JITTER
 from pulsemeter_tools.analysis.driver import Driver
 from pulsemeter_tools.analysis.playback import has_beats, play
@@ -65,8 +65,8 @@ class _Collector(Driver):
         super().__init__()
         self._rows: list[tuple[int, int, int]] = []
 
-    def on_beat(self, channel: Channel, time_us: int, interval_us: int, verdict: int) -> None:
-        self._rows.append((self.unwrapped_us(time_us), verdict, channel.note))
+    def on_beat(self, time_us: int, beat: Beat) -> None:
+        self._rows.append((time_us, beat.verdict, beat.note))
 
     def beats(self) -> Beats:
         times_us, verdicts, notes = np.array(self._rows, np.int64).reshape(-1, 3).T

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulsemeter.core import codes
-from pulsemeter.core.channel import Channel, Listener
+from pulsemeter.core.beats import GAP, PULSE, Beat
+from pulsemeter.core.channel import Channel
 from pulsemeter.core.recent import CLEAN
 from pulsemeter.core.samples import SampleBlock
 from pulsemeter.core.ticks import TICKS_MASK, ticks_diff
@@ -16,22 +17,23 @@ from pulsemeter.core.ticks import TICKS_MASK, ticks_diff
 class _Channel(Channel):
     """Keeps the verdicts that beats already have. All else is the board's own doing."""
 
-    def __init__(self, listener: Listener) -> None:
-        super().__init__(0, listener)
+    def __init__(self) -> None:
+        super().__init__()
         self.given: deque[int] = deque()  # for the beats that wait in the gate
 
     def _judged(self, verdict: int) -> None:
         super()._judged(self.given.popleft() if self.given else verdict)
 
 
-class Driver(Listener):
+class Driver:
     """Give it samples, edges or judged beats. Times are in seconds from about 0."""
 
     # No verdict depends on how often a channel ticks. This often, it keeps track of the wrap.
     tick_us = 30_000_000
 
     def __init__(self) -> None:
-        self.channel = _Channel(self)
+        self.channel = _Channel()
+        self._beat = Beat()
         self.now_us = self._ticked_us = 0
 
     def samples(self, time_s: float, rate_hz: float, bits: int, values: NDArray[np.int32]) -> None:
@@ -42,6 +44,7 @@ class Driver(Listener):
         first_us, block.spare_ns = divmod(round(time_s * 1e9), 1000)
         block.first_us = first_us & TICKS_MASK
         self.channel.feed(block)
+        self._hand_out()
         self.advance(time_s + len(values) / rate_hz)
 
     def edge(self, time_s: float, jitter: int = 0, verdict: int | None = None) -> None:
@@ -54,9 +57,19 @@ class Driver(Listener):
             self.channel.pulse(self.now_us & TICKS_MASK, CLEAN, jitter)
             lamp = verdict == codes.POOR_SIGNAL
             self.channel.report(not lamp, codes.FLICKER if lamp else codes.MOVEMENT)
+        self._hand_out()
 
     def gap(self, time_s: float, reason: str) -> None:
         self.channel.gap()
+        self._hand_out()
+
+    def finish(self) -> None:
+        """Nothing follows: judge the beats that still wait."""
+        self.channel.finish()
+        self._hand_out()
+
+    def on_beat(self, time_us: int, beat: Beat) -> None:
+        """A beat has its verdict. `time_us` is its time on our own clock."""
 
     def show(self, time_s: float, rate_hz: float, bits: int, values: NDArray[np.int32]) -> None:
         """Samples for the eye, whether or not the beats come from them."""
@@ -70,7 +83,12 @@ class Driver(Listener):
 
     def tick(self) -> None:
         self.channel.tick(self.now_us & TICKS_MASK)
+        self._hand_out()
 
-    def unwrapped_us(self, time_us: int) -> int:
-        """The moment near now that has these ticks."""
-        return self.now_us + ticks_diff(time_us, self.now_us & TICKS_MASK)
+    def _hand_out(self) -> None:
+        beat = self._beat
+        while self.channel.beats.take(beat):
+            if beat.verdict not in (PULSE, GAP):
+                self.on_beat(
+                    self.now_us + ticks_diff(beat.time_us, self.now_us & TICKS_MASK), beat
+                )

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulsemeter.core import codes
-from pulsemeter.core.channel import Channel
+from pulsemeter.core.beats import Beat
 from pulsemeter.core.kernel import zeros
 from pulsemeter.core.noise import MOST_JITTER
 from pulsemeter_tools.analysis.driver import Driver
@@ -45,6 +45,7 @@ class Pipeline(Driver):
         events, self._events = self._events, []
         return events
 
-    def on_beat(self, channel: Channel, time_us: int, interval_us: int, verdict: int) -> None:
-        time_s, jitter = self.unwrapped_us(time_us) / 1e6, channel.note & MOST_JITTER
-        self._events.append(translate.beat(self._letter, time_s, interval_us, verdict, jitter))
+    def on_beat(self, time_us: int, beat: Beat) -> None:
+        time_s, jitter = time_us / 1e6, beat.note & MOST_JITTER
+        event = translate.beat(self._letter, time_s, beat.interval_us, beat.verdict, jitter)
+        self._events.append(event)

@@ -35,7 +35,7 @@ def play(track: Track, driver: Driver, step_s: float) -> Iterator[float]:
         yield from heapq.merge(_shown(track, driver, step_s), _beats(track, driver))
     else:
         yield from _detected(track, driver, step_s)
-    driver.channel.finish()
+    driver.finish()
     yield math.inf
 
 

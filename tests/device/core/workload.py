@@ -3,7 +3,8 @@
 import sys
 
 from pulsemeter.core import codes
-from pulsemeter.core.channel import Channel, Listener
+from pulsemeter.core.beats import PULSE, Beat
+from pulsemeter.core.channel import Channel
 from pulsemeter.core.kernel import zeros
 from pulsemeter.core.samples import SampleBlock
 
@@ -13,13 +14,18 @@ else:
     heap_lock = heap_unlock = int
 
 
-class Digest(Listener):
+class Digest:
     def __init__(self):
         self.beats = self.digest = 0
+        self._beat = Beat()
 
-    def on_beat(self, channel, time_us, interval_us, verdict):
-        self.beats += 1
-        self.digest = (self.digest * 31 + time_us % 65521 + interval_us % 65521 + verdict) % 65521
+    def take(self, queue):
+        beat = self._beat
+        while queue.take(beat):
+            if beat.verdict != PULSE:
+                self.beats += 1
+                sum_ = beat.time_us % 65521 + beat.interval_us % 65521 + beat.verdict
+                self.digest = (self.digest * 31 + sum_) % 65521
 
 
 def sample(time_ms, rail, noise):
@@ -33,10 +39,11 @@ def sample(time_ms, rail, noise):
     return (rise + noise % 16) * (rail >> 2) >> 8
 
 
-def locked(function, channel, argument):
+def locked(function, channel, argument, digest):
     heap_lock()
     try:
         function(channel, argument)
+        digest.take(channel.beats)
     finally:
         heap_unlock()  # or the WebAssembly build hangs in reporting the error
 
@@ -56,7 +63,7 @@ def take_edge(channel, time_us):
 
 def run(fs_hz, bits, seconds):
     digest, reading, noise = Digest(), zeros(codes.METRICS), 1
-    channel, block = Channel(0, digest), SampleBlock(fs_hz // 12, bits, 10**9 // fs_hz)
+    channel, block = Channel(), SampleBlock(fs_hz // 12, bits, 10**9 // fs_hz)
     block.first_us = 2**30 - 5_000_000
     channel.feed(block)
     for index in range(seconds * fs_hz):
@@ -64,19 +71,19 @@ def run(fs_hz, bits, seconds):
         block.values[block.count] = sample(index * 1000 // fs_hz, (1 << bits) - 1, noise)
         block.count += 1
         if block.count == len(block.values):
-            locked(take_block, channel, block)
+            locked(take_block, channel, block, digest)
     channel.read(reading)
     print(digest.beats, digest.digest, list(reading))
 
 
 def run_edges():
     digest, reading, time_us = Digest(), zeros(codes.METRICS), 2**30 - 5_000_000
-    channel = Channel(0, digest, 300)
+    channel = Channel(0, 300)
     for index in range(400):
         time_us = (
             time_us + (2_900_000 if index % 90 == 0 else 800_000 + index % 7 * 9000)
         ) % 2**30
-        locked(take_edge, channel, time_us)
+        locked(take_edge, channel, time_us, digest)
     channel.read(reading)
     print(digest.beats, digest.digest, list(reading))
 

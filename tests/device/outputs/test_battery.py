@@ -34,4 +34,4 @@ def test_it_shares_the_adc_with_the_sensor(capture):
     with booted(changes=with_output("battery", **BATTERY) | capture) as simulation:
         simulation.run(11.5)
         assert screen(simulation)[0].endswith(" 80%")
-        assert meter_of(simulation).losses[losses.SAMPLES] == 0
+        assert meter_of(simulation).readings.losses[losses.SAMPLES] == 0

@@ -77,9 +77,9 @@ def test_a_burst_of_beats_is_split_to_fit_the_smallest_packet():
     with stand_alone(changes=BLE) as simulation:
         phone, meter = connected(simulation), meter_of(simulation)
         meter.channels[0].read = lambda reading: None
-        meter.readings[0][codes.RMSSD_MS] = 1000
+        meter.readings.metrics[0][codes.RMSSD_MS] = 1000
         for interval_ms in range(500, 520):
-            meter.on_beat(meter.channels[0], 0, 1000 * interval_ms, 0)
+            meter.channels[0].beats.put(0, 1000 * interval_ms, codes.ACCEPTED, 0)
         simulation.run(1)
     assert [rr for p in decoded(phone.received) for rr in p.get("rr", ())] == [*range(500, 520)]
 
@@ -90,7 +90,7 @@ def test_it_can_be_found_again_and_counts_what_a_busy_radio_drops():
         phone.disconnect()
         connected(simulation).busy = True
         simulation.run(3)
-        assert meter_of(simulation).losses[losses.WRITES] == 3
+        assert meter_of(simulation).readings.losses[losses.WRITES] == 3
 
 
 def test_a_board_without_it_says_so_and_measures():

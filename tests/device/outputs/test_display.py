@@ -80,7 +80,7 @@ def test_the_poincare_plot_has_only_adjacent_accepted_pairs():
         press(simulation)
         simulation.run(0.5)
         ys, xs = np.nonzero(glass(simulation)[8:63, 1:58])
-        lines, reading = screen(simulation), meter_of(simulation).readings[0]
+        lines, reading = screen(simulation), meter_of(simulation).readings.metrics[0]
     dots_ms = 750 + 100 / 53 * np.array(sorted(zip(xs - 1, 53 - ys, strict=True)))
     assert dots_ms == pytest.approx(np.array([(760, 810), (810, 840), (840, 760)]), abs=2)
     assert lines[7].endswith("750-850ms")
@@ -102,7 +102,7 @@ def test_presses_go_round_the_pages_of_both_channels():
 def test_the_last_page_names_the_losses():
     with stand_alone() as simulation:
         simulation.run(1.5)
-        meter_of(simulation).count(losses.STALLED_EDGES, 12)
+        meter_of(simulation).sink.count(losses.STALLED_EDGES, 12)
         for _ in range(4):
             press(simulation)
         assert screen(simulation)[1].split() == ["stalled", "edges", "12"]
@@ -130,7 +130,7 @@ def test_a_display_that_was_never_there_is_no_fault():
         model(simulation, "display").pull()
         assert len(events(listen(simulation, b"X", 10), Beat)) >= 9
         assert not meter_of(simulation).faults()
-        assert not any(meter_of(simulation).losses)
+        assert not any(meter_of(simulation).readings.losses)
 
 
 def test_a_pulled_display_is_counted_costs_no_beat_and_comes_back():
@@ -141,7 +141,7 @@ def test_a_pulled_display_is_counted_costs_no_beat_and_comes_back():
         display.pull()
         simulation.run(10)
         assert meter.faults() == ["display lost: check its wires"]
-        assert meter.losses[losses.BUS_TRANSFERS] == 1
+        assert meter.readings.losses[losses.BUS_TRANSFERS] == 1
         display.plug()
         simulation.run(2)
         assert screen(simulation)[:2] == ["A good", "75 BPM"]

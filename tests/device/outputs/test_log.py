@@ -116,14 +116,14 @@ def test_a_write_falls_between_beats_so_even_interrupts_lose_no_interval(tmp_pat
     with stand_alone(person(), storage=tmp_path, changes=INTERRUPTS) as simulation:
         listen(simulation, b"", 100)
         assert simulation.board.flash.erases >= 2
-        assert meter_of(simulation).losses[losses.STALLED_EDGES] == 0
+        assert meter_of(simulation).readings.losses[losses.STALLED_EDGES] == 0
 
 
 def test_a_gap_is_logged_once_and_breaks_the_run(tmp_path):
     with stand_alone(person(), storage=tmp_path) as simulation:
         listen(simulation, b"", 10)
         for _ in range(3):
-            meter_of(simulation).gap(0)
+            meter_of(simulation).sink.gap(0)
         simulation.run(10)
         stop(simulation)
     assert [record.kind for record in records_in(tmp_path)].count(log.GAP) == 1
@@ -133,8 +133,9 @@ def test_a_gap_is_logged_once_and_breaks_the_run(tmp_path):
 def test_a_beat_that_never_reached_the_log_breaks_the_run(tmp_path):
     with stand_alone(storage=tmp_path) as simulation:
         meter = meter_of(simulation)
+        beats = meter.channels[0].beats
         for time_us in (0, 800_000, 2_400_000, 3_200_000):
-            meter.on_beat(meter.channels[0], meter.second_us + time_us, 800_000, codes.ACCEPTED)
+            beats.put(meter.readings.second_us + time_us, 800_000, codes.ACCEPTED, 0)
         stop(simulation)
     assert list(logged(tmp_path)[0].breaks) == [True, False, True, False]
 
@@ -159,7 +160,9 @@ def test_a_full_flash_is_shown_and_stops_only_the_log(tmp_path):
         stop(simulation)
         assert simulation.board.flash.erases == erases
     kept = len(logged(tmp_path, 3)[0].beats_s)
-    assert kept + meter.losses[losses.LOG_RECORDS] == len(true_beats_s(stimulus, 364)) + 1  # END
+    assert (
+        kept + meter.readings.losses[losses.LOG_RECORDS] == len(true_beats_s(stimulus, 364)) + 1
+    )  # END
     assert (tmp_path / "logs" / "0001.pml").read_bytes() == b"\1" * 4096
 
 
@@ -194,7 +197,7 @@ def test_a_read_only_drive_is_a_fault_from_the_start(tmp_path):
         meter = meter_of(simulation)
         assert meter.faults() == ["no log: the drive is read-only"]
         listen(simulation, b"", 55)
-        assert meter.losses[losses.LOG_RECORDS] > 45
+        assert meter.readings.losses[losses.LOG_RECORDS] > 45
         simulation.board.flash.read_only = False
         simulation.run(50)
         assert not meter.faults()

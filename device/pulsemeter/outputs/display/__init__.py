@@ -13,11 +13,16 @@ from pulsemeter.outputs.readout import number
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Callable
+    from typing import Any
 
-    from pulsemeter.core.channel import Channel
+    from pulsemeter.core.beats import Beat
     from pulsemeter.core.samples import SampleBlock
-    from pulsemeter.meter import Meter
     from pulsemeter.options import Options
+    from pulsemeter.outputs import Readings
+    from pulsemeter.outputs.battery import Battery
+    from pulsemeter.outputs.button import Button
+    from pulsemeter.ports.interface import Board
 
 BUS = "i2c"
 OPTIONS = {
@@ -25,6 +30,7 @@ OPTIONS = {
     "address": (0x3C, (0x3C, 0x3D)),
     "blank_after_s": (60, range(5, 86_401)),
 }
+USES = ("board", "readings", "faults", "count_loss", "battery", "button")
 
 _ROWS = const(8)
 _TEXT_ROWS = const(5)  # above the trace
@@ -56,10 +62,23 @@ def numbers(reading: "array[int]") -> "tuple[int, list[str]]":
 
 
 class Display(Output):
-    def __init__(self, meter: "Meter", options: "Options") -> None:
-        self._meter = meter
+    wants_samples = True
+
+    def __init__(
+        self,
+        options: "Options",
+        board: "Board",
+        readings: "Readings",
+        faults: "Callable[[], list[str]]",
+        count_loss: "Callable[..., None]",
+        battery: "Battery | None",
+    ) -> None:
+        self._readings = readings
+        self._faults = faults
+        self._count_loss = count_loss
+        self._battery = battery
         self._blank_after_s = options["blank_after_s"]
-        self._panel = Panel(meter.board.i2c(), options["address"], options["controller"])
+        self._panel = Panel(board.i2c(), options["address"], options["controller"])
         self._trace = Trace()
         self._lines = [""] * _ROWS
         self._stale = _ALL_ROWS  # a bit for each row that the display does not have yet
@@ -73,20 +92,20 @@ class Display(Output):
         if self._lit and self._tracing:
             self._trace.take(blocks[self._index])
 
-    def on_pulse(self, channel: "Channel", time_us: int, interval_us: int) -> None:
-        if self._spike >= 0 and channel.index == self._index:
+    def on_pulse(self, pulse: "Beat") -> None:
+        if self._spike >= 0 and pulse.index == self._index:
             self._spike = 255
 
     def on_second(self) -> None:
-        meter = self._meter
-        quality = meter.channels[self._index].quality
+        readings = self._readings
+        quality = readings.qualities[self._index]
         self._idle_s = self._idle_s + 1 if quality == self._quality else 0
         self._quality = quality
-        for reading in meter.readings:
+        for reading in readings.metrics:
             if reading[codes.RATE_BPM] >= 0:
                 self._idle_s = 0
         # A row a second is sent in any case, to mend what a loose wire may have garbled.
-        self._stale |= 1 << meter.uptime_s % (_TEXT_ROWS if self._tracing else _ROWS)
+        self._stale |= 1 << readings.uptime_s % (_TEXT_ROWS if self._tracing else _ROWS)
         self._refresh()
 
     def poll(self, now_us: int) -> None:
@@ -121,22 +140,21 @@ class Display(Output):
     def _lose(self) -> None:
         if self._awake:  # one that was never there is not missed
             self.fault = "display lost: check its wires"
-            self._meter.count(losses.BUS_TRANSFERS)
+            self._count_loss(losses.BUS_TRANSFERS)
         self._awake = self._lit = False
 
     def _compose(self) -> list[str]:
-        why, lines = numbers(self._meter.readings[self._index])
+        why, lines = numbers(self._readings.metrics[self._index])
         state = words.title(why if why >= 0 else self._quality)
         return [self._top("%c %s" % (65 + self._index, state))] + lines
 
     def _top(self, title: str) -> str:
         """Faults take turns with the title. The battery's level is on the right."""
-        faults, turn = self._meter.faults(), self._meter.uptime_s >> 1
+        faults, turn = self._faults(), self._readings.uptime_s >> 1
         if faults and turn & 1:
             return "! " + faults[(turn >> 1) % len(faults)].split(":")[0]
-        for output in self._meter.outputs:
-            if hasattr(output, "percent"):
-                return "%-16s%4d%%" % (wrap(title, 16)[0], output.percent)
+        if self._battery:
+            return "%-16s%4d%%" % (wrap(title, 16)[0], self._battery.percent)
         return title
 
     def _draw(self, row: int) -> None:
@@ -164,10 +182,9 @@ class Display(Output):
                 self._trace.send(panel)
 
 
-def build(meter: "Meter", options: "Options") -> "list[Output]":
-    kind = Display
-    if "button" in meter.config["outputs"]:
-        from pulsemeter.outputs.display.pages import PagedDisplay
+def build(options: "Options", button: "Button | None", **services: "Any") -> "list[Output]":
+    if not button:
+        return [Display(options, **services)]
+    from pulsemeter.outputs.display.pages import PagedDisplay
 
-        kind = PagedDisplay
-    return [kind(meter, options)]
+    return [PagedDisplay(options, button, **services)]

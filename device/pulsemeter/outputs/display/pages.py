@@ -2,16 +2,18 @@
 
 from pulsemeter.core import codes, losses, words
 from pulsemeter.core.kernel import const
-from pulsemeter.outputs.button import Button
+from pulsemeter.outputs.button import PRESSED, TIME_UP
 from pulsemeter.outputs.display import Display, numbers, wrap
 from pulsemeter.outputs.display.poincare import Poincare
 from pulsemeter.outputs.readout import number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.core.channel import Channel
-    from pulsemeter.meter import Meter
+    from typing import Any
+
+    from pulsemeter.core.beats import Beat
     from pulsemeter.options import Options
+    from pulsemeter.outputs.button import Button
 
 _PULSE = const(0)
 _PLOT = const(1)
@@ -21,34 +23,36 @@ _ALL_ROWS = const(255)
 
 
 class PagedDisplay(Display):
-    def __init__(self, meter: "Meter", options: "Options") -> None:
-        super().__init__(meter, options)
-        self._plots = [Poincare() for _ in meter.channels]
+    def __init__(self, options: "Options", button: "Button", **services: "Any") -> None:
+        super().__init__(options, **services)
+        self._plots = [Poincare() for _ in self._readings.metrics]
         self._page = _PULSE
-        self._button: Button = None  # type: ignore[assignment]  # it may be built after this
+        self._button = button
+        button.tell = self._on_button
 
-    def on_beat(self, channel: "Channel", time_us: int, interval_us: int, verdict: int) -> None:
-        accepted = verdict == codes.ACCEPTED
-        self._plots[channel.index].add((interval_us + 500) // 1000 if accepted else 0)
+    def on_beat(self, beat: "Beat") -> None:
+        accepted = beat.verdict == codes.ACCEPTED
+        self._plots[beat.index].add((beat.interval_us + 500) // 1000 if accepted else 0)
 
     def on_second(self) -> None:
-        for channel in self._meter.channels:
-            if channel.quality == codes.NO_CONTACT:
-                self._plots[channel.index].add(0)  # the last person's dots fade
-        if self._button:
-            if self._button.timed.left_s >= 0:
-                self._idle_s = 0
-            super().on_second()
+        for index, quality in enumerate(self._readings.qualities):
+            if quality == codes.NO_CONTACT:
+                self._plots[index].add(0)  # the last person's dots fade
+        if self._button.timed.left_s >= 0:
+            self._idle_s = 0
+        super().on_second()
 
-    def poll(self, now_us: int) -> None:
-        if not self._button:
-            (self._button,) = [each for each in self._meter.outputs if isinstance(each, Button)]
-            self._button.listener = self
-        Display.poll(self, now_us)
+    def _on_button(self, event: int) -> None:
+        if event == PRESSED:
+            self._next_page()
+        elif event == TIME_UP:
+            self._turn_to(self._index, _RESULT)
+        if self._page == _RESULT and not self._button.timed.results:
+            self._turn_to(self._index, _PULSE)
+        self._idle_s = 0
+        self._refresh()
 
-    # From the button.
-
-    def next_page(self) -> None:
+    def _next_page(self) -> None:
         index, page = self._index, self._page
         if self._awake:  # in the dark, a press only wakes it
             page += 1
@@ -58,19 +62,10 @@ class PagedDisplay(Display):
                 index, page = (index + 1) % len(self._plots), _PULSE
         self._turn_to(index, page)
 
-    def show_result(self) -> None:
-        self._turn_to(self._index, _RESULT)
-
-    def wake(self) -> None:
-        if self._page == _RESULT and not self._button.timed.results:
-            self._turn_to(self._index, _PULSE)
-        self._idle_s = 0
-        self._refresh()
-
     def _turn_to(self, index: int, page: int) -> None:
         self._index, self._page, self._stale = index, page, _ALL_ROWS
         self._tracing = page == _PULSE
-        self._quality = self._meter.channels[index].quality
+        self._quality = self._readings.qualities[index]
 
     # What the pages say.
 
@@ -92,7 +87,7 @@ class PagedDisplay(Display):
         return self._button.notice or line
 
     def _beside_plot(self) -> list[str]:
-        reading = self._meter.readings[self._index]
+        reading = self._readings.metrics[self._index]
         if reading[codes.SD1_MS] < 0:
             lines = wrap(words.ADVICE[~reading[codes.SD1_MS]], 11)
         else:
@@ -100,13 +95,13 @@ class PagedDisplay(Display):
             lines.append("SD2 %5sms" % number(reading, codes.SD2_MS))
         axes = self._plots[self._index].fit()
         lines = [" " * 10 + line for line in (lines + [""] * 6)[:6] + [axes]]
-        if self._meter.uptime_s & 1 or lines[6] != self._lines[7]:
+        if self._readings.uptime_s & 1 or lines[6] != self._lines[7]:
             self._stale = _ALL_ROWS  # the dots have moved
         return lines
 
     def _troubles(self) -> list[str]:
-        lines = wrap(". ".join(self._meter.faults()))
-        for name, count in zip(losses.NAMES, self._meter.losses):
+        lines = wrap(". ".join(self._faults()))
+        for name, count in zip(losses.NAMES, self._readings.losses):
             if count:
                 digits = str(count) if count < 100_000 else "many"
                 lines.append("%-16s%5s" % (name.replace("_", " "), digits))

@@ -9,7 +9,7 @@ from pulsemeter.ports.cpy import clock, pins
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.ports.cpy.board import CircuitBoard
 
 _EVENTS = const(128)  # falling edges take a place too
@@ -20,7 +20,6 @@ _HIDES_A_BEAT_US = const(250_000)
 class KeyEdges:
     def __init__(self, board: "CircuitBoard", numbers: list[int]) -> None:
         self._board = board
-        self._channels = len(numbers)
         keys = keypad.Keys(
             [pins.find(number) for number in numbers],
             value_when_pressed=True,
@@ -32,27 +31,23 @@ class KeyEdges:
         self._queue, self._event = keys.events, keypad.Event()
         self._queue.clear()  # a pin that is high at the start did not rise then
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         queue, event = self._queue, self._event
         for _ in range(len(queue)):
             queue.get_into(event)
             if event.pressed:
                 time_us = clock.from_ms(event.timestamp)
-                meter.edge(event.key_number, time_us, self._may_be_late(time_us))
+                sink.edge(event.key_number, time_us, self._may_be_late(time_us))
             if queue.overflowed:
                 break  # the queue now has room, so the hole need not be at its end
         if queue.overflowed:
-            meter.count(losses.EDGES, len(queue) // 2 + 1)
+            sink.count(losses.EDGES, len(queue) // 2 + 1)
             queue.clear()
-            self._break_all(meter)
+            sink.gap_all()
         stall_us, self._board.stall_us = self._board.stall_us, None
         if stall_us and ticks_diff(stall_us[1], stall_us[0]) > _HIDES_A_BEAT_US:
-            meter.count(losses.STALLED_EDGES)
-            self._break_all(meter)
-
-    def _break_all(self, meter: "Meter") -> None:
-        for index in range(self._channels):
-            meter.gap(index)
+            sink.count(losses.STALLED_EDGES)
+            sink.gap_all()
 
     def _may_be_late(self, time_us: int) -> bool:
         """A write to the chip's own flash holds up the scan."""

@@ -13,7 +13,7 @@ from pulsemeter.ports.cpy import pins
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.ports.cpy.board import CircuitBoard
 
 # One array for all, since CircuitPython tells a loaded program by its address.
@@ -48,14 +48,14 @@ class PioEdges:
             machine.clear_rxfifo()
             board.on_close(machine.deinit)
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         for index in range(len(self._machines)):
             machine = self._machines[index]
             for _ in range(machine.in_waiting):
                 machine.readinto(self._word)
                 time_us = edge_counter.edge_time_us(self._starts_us[index], self._word[0])
-                meter.edge(index, time_us, False)
+                sink.edge(index, time_us, False)
             if machine.rxstall:  # a push found the FIFO full; how many did, it cannot tell
-                meter.count(losses.EDGES, machine.in_waiting + 1)
+                sink.count(losses.EDGES, machine.in_waiting + 1)
                 machine.clear_rxfifo()
-                meter.gap(index)
+                sink.gap(index)

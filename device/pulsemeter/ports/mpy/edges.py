@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.ports.mpy.board import MachineBoard
 
 _SLOTS = const(32)
@@ -91,16 +91,16 @@ class InterruptEdges:
         for pin, ring in zip(pins, self._rings):
             self._hard = listen(board, pin, _handler(board, ring))
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         pacer = self._pacer
         stalls_head, flooded_us = pacer.stalls_head, -1 if self._hard else pacer.flooded_us
         for index in range(len(self._rings)):
-            self._drain(meter, index, flooded_us)
+            self._drain(sink, index, flooded_us)
         pacer.stalls_tail = stalls_head  # all the edges that those touched are now read
         if flooded_us >= 0:
             pacer.flooded_us = -1
 
-    def _drain(self, meter: "Meter", index: int, flooded_us: int) -> None:
+    def _drain(self, sink: "Sink", index: int, flooded_us: int) -> None:
         """A flood drops soft handlers unseen, so it breaks the run unless an edge got through."""
         ring = self._rings[index]
         head = ring.head
@@ -111,13 +111,13 @@ class InterruptEdges:
             if flooded_us >= 0 and (late or ticks_diff(time_us, flooded_us) > 0):
                 flooded_us = -1
                 if not late:
-                    _break_run(meter, index, losses.STALLED_EDGES, 1)
-            meter.edge(index, time_us, late)
-        _break_run(meter, index, losses.STALLED_EDGES, flooded_us >= 0)
-        _break_run(meter, index, losses.EDGES, ring.lost())
+                    _break_run(sink, index, losses.STALLED_EDGES, 1)
+            sink.edge(index, time_us, late)
+        _break_run(sink, index, losses.STALLED_EDGES, flooded_us >= 0)
+        _break_run(sink, index, losses.EDGES, ring.lost())
 
 
-def _break_run(meter: "Meter", index: int, loss: int, count: int) -> None:
+def _break_run(sink: "Sink", index: int, loss: int, count: int) -> None:
     if count:
-        meter.count(loss, count)
-        meter.gap(index)
+        sink.count(loss, count)
+        sink.gap(index)

@@ -13,25 +13,35 @@ from pulsemeter.ports.mpy.edges import Ring, input_pin, listen
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from collections.abc import Callable
+
+    from pulsemeter.core.sink import Sink
     from pulsemeter.ports.mpy.board import MachineBoard
 
 _SAME_EDGE_US = const(2000)  # how far a soft interrupt may lag the scan that saw its edge
 _WIDEST_SCAN_US = const(2500)
 _SHORTEST_PULSE_US = const(60_000)  # a longer pause between scans could miss a whole pulse
-_SAY_FOR_S = const(15)
+_SAY_FOR_US = const(15_000_000)
 _SAYING = "the OR gate hid %d edges, so their timing is only to 1 ms: try without interrupt_pin"
 
 
 class OredEdges:
     """A ring's note has a bit for each pin that rose, and above those the time since a scan."""
 
-    def __init__(self, board: "MachineBoard", pins: list[int], interrupt_pin: int) -> None:
+    def __init__(
+        self,
+        board: "MachineBoard",
+        pins: list[int],
+        interrupt_pin: int,
+        warn: "Callable[[str], None]",
+    ) -> None:
         self._board = board
+        self._warn = warn
         self._reads = [input_pin(number).value for number in reversed(pins)]
         self._interrupts, self._scans = Ring(), Ring()
         self._last_us = zeros(len(pins))
-        self._hidden = self._say_until_s = 0
+        self._hidden = 0
+        self._warned_us = -1  # while there is no warning
         self._levels, self._scanned_us = self._read(), ticks_us()
         self._pacer = board.pacer()
         self._pacer.scan = self._on_tick
@@ -57,17 +67,19 @@ class OredEdges:
             self._scans.put(now_us, span_us << 8 | risen)
         self._levels, self._scanned_us = levels, now_us
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         stalls_head = self._pacer.stalls_head
-        self._drain(meter)
+        self._drain(sink)
         self._pacer.stalls_tail = stalls_head
         lost = self._interrupts.lost() + self._scans.lost()
         if lost:
-            self._break_all(meter, losses.EDGES, lost)
-        if meter.uptime_s > self._say_until_s:
-            meter.sensor.fault = ""
+            sink.count(losses.EDGES, lost)
+            sink.gap_all()
+        if self._warned_us >= 0 and ticks_diff(ticks_us(), self._warned_us) > _SAY_FOR_US:
+            self._warned_us = -1
+            self._warn("")
 
-    def _drain(self, meter: "Meter") -> None:
+    def _drain(self, sink: "Sink") -> None:
         """Merge the rings by time. Of two sightings of one edge, the interrupt's goes first."""
         interrupts, scans = self._interrupts, self._scans
         scans_head = scans.head  # first, so that each scan's interrupt is in sight too
@@ -77,32 +89,28 @@ class OredEdges:
             lead_us = ticks_diff(interrupts.oldest_us(), scans.oldest_us())
             if scans.tail != scans_head and lead_us > _SAME_EDGE_US:
                 ring = scans
-            self._pass_on(meter, ring.oldest_us(), ring.take())
+            self._pass_on(sink, ring.oldest_us(), ring.take())
 
-    def _pass_on(self, meter: "Meter", time_us: int, note: int) -> None:
+    def _pass_on(self, sink: "Sink", time_us: int, note: int) -> None:
         span_us = note >> 8
         for index in range(len(self._reads)):
             since_us = abs(ticks_diff(time_us, self._last_us[index]))
             if note >> index & 1 and since_us > span_us + _SAME_EDGE_US:
                 self._last_us[index] = time_us
                 if span_us:
-                    self._pass_on_hidden(meter, index, time_us, span_us)
+                    self._pass_on_hidden(sink, index, time_us, span_us)
                 else:
-                    meter.edge(index, time_us, self._pacer.may_be_late(time_us))
+                    sink.edge(index, time_us, self._pacer.may_be_late(time_us))
         if span_us == _SHORTEST_PULSE_US:
-            self._break_all(meter, losses.STALLED_EDGES, 1)
+            sink.count(losses.STALLED_EDGES)
+            sink.gap_all()
 
-    def _pass_on_hidden(self, meter: "Meter", index: int, time_us: int, span_us: int) -> None:
+    def _pass_on_hidden(self, sink: "Sink", index: int, time_us: int, span_us: int) -> None:
         self._hidden += 1
-        self._say_until_s = meter.uptime_s + _SAY_FOR_S
-        meter.sensor.fault = _SAYING % self._hidden
+        self._warned_us = time_us
+        self._warn(_SAYING % self._hidden)
         if span_us <= _WIDEST_SCAN_US:
-            meter.edge(index, ticks_add(time_us, -span_us // 2), False)
+            sink.edge(index, ticks_add(time_us, -span_us // 2), False)
         else:
-            meter.count(losses.EDGES)
-            meter.gap(index)
-
-    def _break_all(self, meter: "Meter", loss: int, count: int) -> None:
-        meter.count(loss, count)
-        for index in range(len(self._reads)):
-            meter.gap(index)
+            sink.count(losses.EDGES)
+            sink.gap(index)

@@ -13,7 +13,7 @@ from pulsemeter.ports.mpy.dma import DmaRing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.ports.mpy.board import MachineBoard
 
 _FIRST_PIN = const(26)
@@ -83,14 +83,14 @@ class PacedAdc:
         place = newest - (newest - pin + _FIRST_PIN) % _WIDTH
         return ring.values[ring.first + (place & _MASK)]
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         ring, blocks = self._ring, self._blocks
         while rows := ring.waiting() // _WIDTH:
             if rows > _SAFE_ROWS:
                 lost = rows - _SAFE_ROWS + _BLOCK  # a block more, for the time that telling takes
                 ring.skip(lost * _WIDTH)
                 self._move_to(ticks_add(blocks[0].first_us, lost * _PERIOD_US))
-                meter.lose_samples(lost)
+                sink.lose_samples(lost)
                 continue
             count = rows if rows < _BLOCK else _BLOCK
             for index in range(len(blocks)):
@@ -98,6 +98,6 @@ class PacedAdc:
                 block.count = count
                 _copy_column(ring.values, ring.first, place, block.values, count)
             ring.skip(count * _WIDTH)
-            meter.samples(blocks)
+            sink.samples(blocks)
             if count == rows:
                 break

@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from pulsemeter.meter import Meter
+    from pulsemeter.core.sink import Sink
     from pulsemeter.ports.mpy.board import MachineBoard
 
 _RING_SIZE = const(7)  # 32 edges
@@ -40,7 +40,7 @@ class PioEdges:
         enable_irq(state)
         self._starts_us.append(start_us)
 
-    def poll(self, meter: "Meter") -> None:
+    def poll(self, sink: "Sink") -> None:
         for index in range(len(self._rings)):
             ring = self._rings[index]
             left = ring.waiting()
@@ -51,9 +51,9 @@ class PioEdges:
                 if waiting > ring.mask:
                     # Drop all, so that a pin that never stops swinging cannot hold up the loop.
                     ring.skip(waiting)
-                    meter.count(losses.EDGES, waiting)
-                    meter.gap(index)
+                    sink.count(losses.EDGES, waiting)
+                    sink.gap(index)
                     break
                 ring.skip(1)
                 left -= 1
-                meter.edge(index, edge_counter.edge_time_us(self._starts_us[index], word), False)
+                sink.edge(index, edge_counter.edge_time_us(self._starts_us[index], word), False)

@@ -1,0 +1,52 @@
+"""What a channel finds waits here, so that no output is called from deep inside the detector."""
+
+from pulsemeter.core.kernel import const, zeros
+
+# In place of a verdict.
+PULSE = const(254)  # a pulse or edge as measured, before the gate. A run's first has interval 0
+GAP = const(255)  # data was lost, or the gain was changed
+
+# A pulse takes two places, as measured and as judged. A ring of edges holds 32, and a detector
+# that locks goes back for about as many.
+_PLACES = const(80)
+_WORDS = const(3)
+
+
+class Beat:
+    """One entry of a queue. Its reader fills the same one again and again: do not keep it."""
+
+    def __init__(self) -> None:
+        self.index = 0  # of the channel
+        self.time_us = self.interval_us = self.verdict = 0
+        self.note = 0  # its jitter, and the rhythm's order: see `tally`
+
+
+class BeatQueue:
+    """Empty it after each look at the sensor, and it allocates nothing."""
+
+    def __init__(self, index: int) -> None:
+        self._index = index
+        self._words = zeros(_PLACES * _WORDS)
+        self._head = self._tail = 0
+
+    def put(self, time_us: int, interval_us: int, verdict: int, note: int) -> None:
+        words, at = self._words, self._head
+        if at == len(words):  # after a long stall, growing is better than losing a beat
+            words.extend(zeros(_WORDS))
+        words[at] = time_us
+        words[at + 1] = interval_us
+        words[at + 2] = note << 8 | verdict
+        self._head = at + _WORDS
+
+    def take(self, beat: Beat) -> bool:
+        """Move the oldest entry into `beat`, if there is one."""
+        words, at = self._words, self._tail
+        if at >= self._head:
+            self._head = 0  # first, so that a Ctrl-C just here repeats no beat
+            self._tail = 0
+            return False
+        self._tail = at + _WORDS
+        beat.index = self._index
+        beat.time_us, beat.interval_us = words[at], words[at + 1]
+        beat.verdict, beat.note = words[at + 2] & 255, words[at + 2] >> 8
+        return True
