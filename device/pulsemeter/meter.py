@@ -85,10 +85,10 @@ class Meter:
 
     def step(self) -> None:
         self.sensor.poll(self.sink)
+        self._hand_out()
         now_us = self.board.ticks_us()
         for channel in self.channels:
             channel.tick(now_us)
-        self._hand_out()
         if ticks_diff(now_us, self.readings.second_us) >= _SECOND_US:
             self._next_second(now_us)
         for output in self.outputs:
@@ -117,7 +117,7 @@ class Meter:
     def _hand_out(self) -> None:
         beat = self._beat
         for channel in self.channels:
-            while channel.beats.take(beat):
+            while channel.take(beat):
                 if beat.verdict == PULSE:
                     self.sink.pulse_us = beat.time_us
                 for output in self.outputs:

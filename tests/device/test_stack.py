@@ -3,10 +3,11 @@
 import threading
 from traceback import walk_stack
 
-from tests.support.bench import booted, listen, pulse
+from tests.support.bench import listen, pulse
+from tests.support.stand_alone import stand_alone
 
-# With 18 frames from `step` down, a MAX30102 in mode X has exhausted it on the emulated Pico.
-MOST_FRAMES = 17
+# With 17 frames from `step` down, a MAX30102 in mode X has exhausted it on the emulated Pico.
+MOST_FRAMES = 13
 
 
 def test_the_deepest_calls_stay_shallow(tmp_path):
@@ -15,13 +16,13 @@ def test_the_deepest_calls_stay_shallow(tmp_path):
     def watch(frame, event, _):
         if event == "call" and "pulsemeter_tools" not in frame.f_code.co_filename:
             names = [each.f_code.co_name for each, _ in walk_stack(frame)]
-            if "_judged" in names and "<module>" not in names[: names.index("step")]:
+            if "step" in names and "<module>" not in names[: names.index("step")]:
                 depths.add(names.index("step") + 1)
 
     threading.setprofile(watch)
     try:
         signal = pulse([800, 770, 830] * 3 + [5500] + [800, 770, 830] * 2)
-        with booted(signal, sensor="max30102", storage=tmp_path) as meter:
+        with stand_alone(signal, sensor="max30102", storage=tmp_path) as meter:
             listen(meter, b"X", 18)
     finally:
         threading.setprofile(None)

@@ -101,7 +101,7 @@ class Bench:
 
     def _hand_out(self):
         beat = Beat()
-        while self.channel.beats.take(beat):
+        while self.channel.take(beat):
             if beat.verdict == PULSE:
                 self.pulses.append((self._seconds(beat.time_us), beat.interval_us))
             elif beat.verdict != GAP:
@@ -116,6 +116,7 @@ class Bench:
         return (now_us + ticks_diff(time_us, self._ticks(self.now_s))) / 1e6
 
     def wait(self, until_s):
+        self._hand_out()
         for step in range(int(self.now_s * 20) + 1, int(until_s * 20) + 1):
             self.channel.tick(self._ticks(step / 20))
             if step % 20 == 0:
@@ -138,7 +139,6 @@ class Bench:
             block.values = array("i", values[first : first + size].tobytes())
             block.count = len(block.values)
             self.channel.feed(block)
-            self._hand_out()
             self.wait(start_s + (first + block.count) / fs_hz)
             block.advance()
         return self

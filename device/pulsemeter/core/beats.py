@@ -1,14 +1,22 @@
-"""What a channel finds waits here, so that no output is called from deep inside the detector."""
+"""The queues before and behind a channel's gate.
+
+With them, neither the gate nor an output is called from deep inside a sensor's driver or the
+detector. CircuitPython has only 1536 bytes of stack.
+"""
 
 from pulsemeter.core.kernel import const, zeros
 
 # In place of a verdict.
-PULSE = const(254)  # a pulse or edge as measured, before the gate. A run's first has interval 0
 GAP = const(255)  # data was lost, or the gain was changed
+PULSE = const(254)  # a pulse or edge as measured, before the gate. A run's first has interval 0
+# And before the gate, where a pulse has its mark as the verdict and its jitter as the note.
+EDGE = const(253)
+STALLED_EDGE = const(252)
+END_OF_RUN = const(251)
+PROOF = const(250)  # that the beats are real
+STEADY = const(249)  # pulses are coming. The note is the state to show should they be poor
+UNSTEADY = const(248)  # they are not, and the note is why
 
-# A pulse takes two places, as measured and as judged. A ring of edges holds 32, and a detector
-# that locks goes back for about as many.
-_PLACES = const(80)
 _WORDS = const(3)
 
 
@@ -24,12 +32,11 @@ class Beat:
 class BeatQueue:
     """Empty it after each look at the sensor, and it allocates nothing."""
 
-    def __init__(self, index: int) -> None:
-        self._index = index
-        self._words = zeros(_PLACES * _WORDS)
+    def __init__(self, places: int) -> None:
+        self._words = zeros(places * _WORDS)
         self._head = self._tail = 0
 
-    def put(self, time_us: int, interval_us: int, verdict: int, note: int) -> None:
+    def put(self, time_us: int, interval_us: int, verdict: int, note: int = 0) -> None:
         words, at = self._words, self._head
         if at == len(words):  # after a long stall, growing is better than losing a beat
             words.extend(zeros(_WORDS))
@@ -46,7 +53,6 @@ class BeatQueue:
             self._tail = 0
             return False
         self._tail = at + _WORDS
-        beat.index = self._index
         beat.time_us, beat.interval_us = words[at], words[at + 1]
         beat.verdict, beat.note = words[at + 2] & 255, words[at + 2] >> 8
         return True

@@ -1,7 +1,7 @@
 """One pulse signal, from samples or edges to judged beats and readings."""
 
-from pulsemeter.core import codes
-from pulsemeter.core.beats import GAP, PULSE, BeatQueue
+from pulsemeter.core import beats, codes
+from pulsemeter.core.beats import GAP, PULSE, Beat, BeatQueue
 from pulsemeter.core.gate import AHEAD, Gate
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.kernel import const
@@ -27,13 +27,16 @@ _SILENCE_US = const(2500000)  # with no edge or sample, after which there is no 
 _FRESH_US = const(10000000)  # after which earlier bad edges are forgiven
 _PARTED_US = const(3000000)  # after such a break, it may be another person
 _FORGET_US = const(500000000)  # ticks can span no more than 536 s
+_FOUND_PLACES = const(48)  # a ring of edges holds 32, and a new lock goes back for about as many
 
 
 class Channel:
-    """Takes either samples or edges. Call `tick` some twenty times a second, and empty `beats`."""
+    """Give it samples or edges. Some twenty times a second `take` all it has, and then `tick`."""
 
     def __init__(self, index: int = 0, window_s: int = 60) -> None:
-        self.beats = BeatQueue(index)
+        self._index = index
+        self._found = BeatQueue(_FOUND_PLACES)
+        self._ready = BeatQueue(2 * (AHEAD + 2))
         self.signal = codes.NO_CONTACT  # the state just now; GOOD if the beats can be believed
         self.quality = codes.NO_CONTACT  # that of the last reading; GOOD if nothing spoils it
         self._detector: "Detector | None" = None
@@ -55,31 +58,33 @@ class Channel:
         if self._detector is None:
             from pulsemeter.core import detector  # a board with comparators is spared its memory
 
-            self._detector = detector.Detector(self)
+            self._detector = detector.Detector(self._found)
         if block.count:
             self._heard = True
             self._detector.feed(block)
 
     def edge(self, time_us: int, stalled: bool = False, jitter: int = 0) -> None:
         """Take a comparator's edge. `stalled` says that its time is doubtful."""
-        interval_us = ticks_diff(time_us, self._pulse_us)
-        if self._in_run and interval_us < _BOUNCE_US:
-            self._bounce(time_us, max(interval_us, 1))
-            return
-        self.pulse(time_us, codes.STALLED if stalled else CLEAN, jitter)
-        self.report(True, codes.MAINS_HUM)  # which is what makes a comparator chatter
+        self._found.put(time_us, 0, beats.STALLED_EDGE if stalled else beats.EDGE, jitter)
 
     def gap(self) -> None:
         """Data was lost, or the gain was changed."""
-        self.end_run()
-        self.beats.put(0, 0, GAP, 0)
+        self._found.put(0, 0, GAP)
         if self._detector:
             self._detector.gap()
 
     def finish(self) -> None:
-        """No beat will follow soon: judge the beats that still wait."""
-        while self._gate.waiting:
-            self._judged(self._gate.judge())
+        """No beat will follow: have those judged that still wait for the next."""
+        self._found.put(0, 0, beats.END_OF_RUN)
+
+    def take(self, beat: Beat) -> bool:
+        """Fill in the next pulse, judged beat or gap, if there is one."""
+        while not self._ready.take(beat):
+            if not self._found.take(beat):
+                return False
+            self._digest(beat.verdict, beat.time_us, beat.note)
+        beat.index = self._index
+        return True
 
     def tick(self, now_us: int) -> None:
         spectrum = self._variability.spectrum
@@ -104,17 +109,15 @@ class Channel:
                 reading[place] = ~state
         self.quality = state
 
-    # The detector calls these four.
-
     def pulse(self, time_us: int, mark: int, jitter: int) -> None:
         """`mark` is CLEAN, or the verdict for the intervals on both sides."""
         self._heard, first = True, not self._in_run
         interval_us = max(ticks_diff(time_us, self._pulse_us), 1) if self._pulse_us >= 0 else 0
-        self.beats.put(time_us, 0 if first else interval_us, PULSE, 0)
+        self._ready.put(time_us, 0 if first else interval_us, PULSE)
         interval_us += self._burst_us
         paused, gate = first or interval_us > LONGEST_US, self._gate
         if paused:
-            self.finish()
+            self._judge_all()
         if not 0 < interval_us < _PARTED_US:
             self._part()
         if jitter and self._outliers.is_one(jitter, gate.step_us):
@@ -129,17 +132,34 @@ class Channel:
                 self._judged(gate.judge())
         self._in_run, self._pulse_us, self._burst_us = True, time_us, 0
 
-    def end_run(self) -> None:
-        self.finish()
-        self._in_run = False
-
-    def vouch(self) -> None:
-        self._quality.vouch()
-
     def report(self, steady: bool, trouble: int) -> None:
         """Whether pulses are coming, and the state to show should they be missing or poor."""
         self._quality.steady, self._quality.trouble = steady, trouble
         self.signal = self._quality.state()
+
+    def _digest(self, kind: int, time_us: int, note: int) -> None:
+        if kind == beats.STEADY or kind == beats.UNSTEADY:
+            self.report(kind == beats.STEADY, note)
+        elif kind == beats.EDGE or kind == beats.STALLED_EDGE:
+            interval_us = ticks_diff(time_us, self._pulse_us)
+            if self._in_run and interval_us < _BOUNCE_US:
+                self._bounce(time_us, max(interval_us, 1))
+            else:
+                self.pulse(time_us, CLEAN if kind == beats.EDGE else codes.STALLED, note)
+                self.report(True, codes.MAINS_HUM)  # which is what makes a comparator chatter
+        elif kind == beats.END_OF_RUN or kind == GAP:
+            self._judge_all()
+            self._in_run = False
+            if kind == GAP:
+                self._ready.put(0, 0, GAP)
+        elif kind == beats.PROOF:
+            self._quality.vouch()
+        else:
+            self.pulse(time_us, kind, note)
+
+    def _judge_all(self) -> None:
+        while self._gate.waiting:
+            self._judged(self._gate.judge())
 
     def _part(self) -> None:
         """Let go of all that was learnt of this heart."""
@@ -149,7 +169,7 @@ class Channel:
         self._variability.forget()
 
     def _bounce(self, time_us: int, interval_us: int) -> None:
-        self.beats.put(time_us, interval_us, PULSE, 0)
+        self._ready.put(time_us, interval_us, PULSE)
         self._heard, self._pulse_us = True, time_us
         self._burst_us = min(self._burst_us + interval_us, _FORGET_US)
         if self._burst_us > _BURST_US:
@@ -171,7 +191,7 @@ class Channel:
             self._in_run, self._pulse_us, self._burst_us = False, -1, 0
 
     def _fall_silent(self, trouble: int) -> None:
-        self.finish()
+        self._judge_all()
         if not self._detector:
             self._quality.lapse()
         self.report(False, trouble)
@@ -191,4 +211,4 @@ class Channel:
         self._adjacent = accepted
         self._quality.count(verdict, interval_us)
         self.signal = self._quality.state()
-        self.beats.put(time_us, interval_us, verdict, note)
+        self._ready.put(time_us, interval_us, verdict, note)

@@ -6,6 +6,7 @@ Time is counted in slopes, and a moment is named by its age.
 """
 
 from pulsemeter.core import codes, pace
+from pulsemeter.core.beats import END_OF_RUN, PROOF, STEADY, UNSTEADY
 from pulsemeter.core.filters import BATCH, SLOPES, SlopeFilter
 from pulsemeter.core.flicker import Flicker
 from pulsemeter.core.kernel import const, zeros
@@ -17,16 +18,8 @@ from pulsemeter.core.upstroke import Upstroke
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Protocol
-
+    from pulsemeter.core.beats import BeatQueue
     from pulsemeter.core.samples import SampleBlock
-
-    class Channel(Protocol):
-        def pulse(self, time_us: int, mark: int, jitter: int) -> None: ...
-        def end_run(self) -> None: ...
-        def vouch(self) -> None: ...
-        def report(self, steady: bool, trouble: int) -> None: ...
-
 
 _CHECK = const(12)  # slopes from one look at the whole signal to the next: whole batches
 _HELD = const(16)  # odd pulses that can wait for a good one
@@ -52,10 +45,10 @@ _CLIPPED_PCT = const(25)  # of the samples at a rail, beyond which clipping is b
 
 
 class Detector:
-    """Tells its channel of each pulse, and of what is wrong with the signal."""
+    """Queues each pulse, and what is wrong with the signal."""
 
-    def __init__(self, channel: "Channel") -> None:
-        self._channel = channel
+    def __init__(self, found: "BeatQueue") -> None:
+        self._found = found
         self._filter = SlopeFilter()
         self._upstroke = Upstroke(self._filter)
         self._flicker = Flicker()
@@ -113,7 +106,7 @@ class Detector:
         self._good += BATCH if self._good < SLOPES else 0
 
     def _check(self, bits: int) -> None:
-        """Search if there is no lock, and tell the channel how the signal looks."""
+        """Search if there is no lock, and say how the signal looks."""
         source, second = self._filter, self._second
         clipped_pct, rough = source.take_clipped_pct(_CHECK), source.take_roughness(_CHECK)
         if self._oldest < second:
@@ -135,7 +128,7 @@ class Detector:
             trouble = codes.OUT_OF_RANGE
         elif steady and not self._flicker.cleared:
             steady, trouble = False, self._flicker.state(trouble)
-        self._channel.report(steady and self._cycle > 0, trouble)
+        self._found.put(0, 0, STEADY if steady and self._cycle else UNSTEADY, trouble)
 
     def _check_pace(self) -> None:
         if pace.is_too_fast(self._filter, self._oldest):
@@ -175,7 +168,7 @@ class Detector:
         self._good = self._balance_pct = self._mismatch_16 = 0
         self._held, self._faith = -1, _FIRST_FAITH
         self._flicker.forget()
-        self._channel.vouch()
+        self._found.put(0, 0, PROOF)
         return True
 
     def _follow(self, block: "SampleBlock", index: int) -> None:
@@ -191,7 +184,7 @@ class Detector:
                     self._take(age, self._time_us(block, index))
             elif self._is_small_beat(age):
                 self._last = self._good = age
-                self._channel.pulse(self._time_us(block, index), codes.SHORT, 0)
+                self._found.put(self._time_us(block, index), 0, codes.SHORT)
             age = upstroke.find(age - 1, upstroke.after, -1)
         self._cursor = min(self._cursor, upstroke.after - 1)
         upside_down = self._balance_pct < self._least_balance_pct - _TIE_PCT
@@ -200,7 +193,7 @@ class Detector:
 
     def _unlock(self) -> None:
         self._cycle, self._last = 0, self._good
-        self._channel.end_run()
+        self._found.put(0, 0, END_OF_RUN)
 
     def _is_small_beat(self, age: int) -> bool:
         """Whether the peak last weighed is too late for a dicrotic wave, and too sharp for noise.
@@ -261,9 +254,9 @@ class Detector:
         self._last_height = max(height, self._height // 4 * 3)
         self._balance_pct += (upstroke.balance_pct - self._balance_pct + 4) // 8
         for place in range(self._held):
-            self._channel.pulse(self._held_us[place], codes.MISSHAPEN, MOST_JITTER)
+            self._found.put(self._held_us[place], 0, codes.MISSHAPEN, MOST_JITTER)
         self._held, self._good = 0, age
         believed = mismatch_pct <= _DOUBTFUL_PCT and self._mismatch_16 <= 16 * _USUAL_PCT
         clean = believed or mismatch_pct <= _CLEAN_PCT
         mark = CLEAN if clean else codes.MISSHAPEN
-        self._channel.pulse(time_us, codes.POOR_SIGNAL if self._flicker.found else mark, jitter)
+        self._found.put(time_us, 0, codes.POOR_SIGNAL if self._flicker.found else mark, jitter)

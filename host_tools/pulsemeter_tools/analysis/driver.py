@@ -87,7 +87,7 @@ class Driver:
 
     def _hand_out(self) -> None:
         beat = self._beat
-        while self.channel.beats.take(beat):
+        while self.channel.take(beat):
             if beat.verdict not in (PULSE, GAP):
                 self.on_beat(
                     self.now_us + ticks_diff(beat.time_us, self.now_us & TICKS_MASK), beat

@@ -19,9 +19,9 @@ class Digest:
         self.beats = self.digest = 0
         self._beat = Beat()
 
-    def take(self, queue):
+    def take(self, channel):
         beat = self._beat
-        while queue.take(beat):
+        while channel.take(beat):
             if beat.verdict != PULSE:
                 self.beats += 1
                 sum_ = beat.time_us % 65521 + beat.interval_us % 65521 + beat.verdict
@@ -42,21 +42,22 @@ def sample(time_ms, rail, noise):
 def locked(function, channel, argument, digest):
     heap_lock()
     try:
-        function(channel, argument)
-        digest.take(channel.beats)
+        function(channel, argument, digest)
     finally:
         heap_unlock()  # or the WebAssembly build hangs in reporting the error
 
 
-def take_block(channel, block):
+def take_block(channel, block, digest):
     channel.feed(block)
     block.advance()
+    digest.take(channel)
     channel.tick(block.first_us)
 
 
-def take_edge(channel, time_us):
+def take_edge(channel, time_us, digest):
     channel.edge(time_us)
     channel.edge(time_us | 1023)  # a bounce
+    digest.take(channel)
     for _ in range(18):
         channel.tick(time_us)
 

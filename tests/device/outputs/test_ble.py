@@ -79,7 +79,7 @@ def test_a_burst_of_beats_is_split_to_fit_the_smallest_packet():
         meter.channels[0].read = lambda reading: None
         meter.readings.metrics[0][codes.RMSSD_MS] = 1000
         for interval_ms in range(500, 520):
-            meter.channels[0].beats.put(0, 1000 * interval_ms, codes.ACCEPTED, 0)
+            meter.channels[0]._ready.put(0, 1000 * interval_ms, codes.ACCEPTED, 0)
         simulation.run(1)
     assert [rr for p in decoded(phone.received) for rr in p.get("rr", ())] == [*range(500, 520)]
 

@@ -133,7 +133,7 @@ def test_a_gap_is_logged_once_and_breaks_the_run(tmp_path):
 def test_a_beat_that_never_reached_the_log_breaks_the_run(tmp_path):
     with stand_alone(storage=tmp_path) as simulation:
         meter = meter_of(simulation)
-        beats = meter.channels[0].beats
+        beats = meter.channels[0]._ready
         for time_us in (0, 800_000, 2_400_000, 3_200_000):
             beats.put(meter.readings.second_us + time_us, 800_000, codes.ACCEPTED, 0)
         stop(simulation)
@@ -159,7 +159,7 @@ def test_a_full_flash_is_shown_and_stops_only_the_log(tmp_path):
         simulation.run(60)
         stop(simulation)
         assert simulation.board.flash.erases == erases
-    kept = len(logged(tmp_path, 3)[0].beats_s)
+    kept = len(logged(tmp_path, 3)[0]._ready_s)
     assert (
         kept + meter.readings.losses[losses.LOG_RECORDS] == len(true_beats_s(stimulus, 364)) + 1
     )  # END
