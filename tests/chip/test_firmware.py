@@ -75,7 +75,7 @@ def test_mode_u_gives_500_pairs_a_second_on_usb_and_the_uart(pico, capture):
 
 @pytest.mark.long
 def test_rings_go_on_when_their_counts_are_reloaded(pico):
-    setting = "import pulsemeter.ports.mpy.dma as dma; dma.TRANSFERS, usual = %s, dma.TRANSFERS"
+    setting = "import pulsemeter.ports.dma_ring as dma; dma.TRANSFERS, usual = %s, dma.TRANSFERS"
     pico.chip.exec(setting % 1024)
     try:
         with pico.measuring(board_file("analog")) as chip:

@@ -1,14 +1,13 @@
 """A board as CircuitPython offers it: with no interrupts, so the loop or the hardware captures."""
 
-import sys
 import time
 
 import microcontroller
 import usb_cdc
 
-from pulsemeter import options
 from pulsemeter.core.kernel import const
 from pulsemeter.core.ticks import ticks_add, ticks_diff
+from pulsemeter.ports.common import BaseBoard
 from pulsemeter.ports.cpy import clock, pins
 from pulsemeter.ports.cpy.links import UartLink, UsbLink
 
@@ -24,15 +23,12 @@ _PERIOD_US = const(2000)
 _SHORT_PAUSE_MS = const(12)
 
 
-class CircuitBoard:
+class CircuitBoard(BaseBoard):
     def __init__(self, config: "Options") -> None:
-        self.config = config
-        self.runtime = "circuitpython %d.%d.%d" % sys.implementation.version[:3]
-        self.ticks_us: Callable[[], int] = self._tend
+        super().__init__(config, "ports.cpy")
+        self.ticks_us = self._tend
         self.hurried = False  # a link has more to send, so the next pause is to be short
         self.stall_us: tuple[int, int] | None = None  # the last flash write's start and end
-        self._stops: list[Callable[[], object]] = []
-        self._is_rp2 = config["capture"] == "auto" and config["chip"] in ("rp2040", "rp2350")
         self._inputs: dict[int, Any] = {}
         self.paced: Any = None
         self._take: Callable[[int], None] | None = None
@@ -68,7 +64,7 @@ class CircuitBoard:
 
     def edges(self, numbers: list[int]) -> "Capture":
         # The radio of a Pico W has one of the eight state machines.
-        if self._is_rp2 and len(numbers) + hasattr(microcontroller.pin, "CYW0") <= 8:
+        if self.has_pio and len(numbers) + hasattr(microcontroller.pin, "CYW0") <= 8:
             from pulsemeter.ports.cpy.pio_edges import PioEdges
 
             return PioEdges(self, numbers)
@@ -78,11 +74,11 @@ class CircuitBoard:
 
     def sampler(self, numbers: list[int]) -> "Sampler":
         reads = [self._reader(number) for number in numbers]
-        if self._is_rp2:
+        if self.can_pace(numbers):
             battery = self.config["outputs"].get("battery")
             if battery:
                 self._reader(battery["battery_pin"])  # now, since opening a pin resets the ADC
-            self.paced = self.feature("paced_adc").open_paced(self, numbers)
+            self.paced = self._open_paced(numbers)
         if self.paced:
             paced: Sampler = self.paced
             return paced
@@ -91,6 +87,19 @@ class CircuitBoard:
         sampler = PolledSamples(reads)
         self._take = sampler.take
         return sampler
+
+    def _open_paced(self, numbers: list[int]) -> "Sampler | None":
+        """None if this build withholds the registers, or DMA cannot reach the heap.
+
+        `analogbufio` is no substitute: it samples one pin, and either blocks or gives no position.
+        """
+        try:
+            from pulsemeter.ports.cpy.registers import Dma, Words
+            from pulsemeter.ports.paced_adc import PacedAdc
+
+            return PacedAdc(self, numbers, Dma(), Words)
+        except (ImportError, ValueError):
+            return None
 
     def _reader(self, number: int) -> "Callable[[], int]":
         if number not in self._inputs:
@@ -121,20 +130,12 @@ class CircuitBoard:
         wiring = self.config["spi"]
         return SPI(*(pins.find(wiring[key]) for key in ("sck_pin", "mosi_pin", "miso_pin")))
 
-    def feature(self, name: str) -> "Any":
-        return options.load("ports.cpy", name)
-
     def stalled_since(self, start_us: int) -> None:
         self.stall_us = (start_us, self.ticks_us())
 
-    def on_close(self, stop: "Callable[[], object]") -> None:
-        self._stops.append(stop)
-
     def close(self) -> None:
         self._take, self.hurried = None, False
-        while self._stops:
-            self._stops[-1]()
-            self._stops.pop()  # only now, in case Ctrl-C cut it short
+        super().close()
 
     def traceback(self, error: Exception) -> str:
         from traceback import format_exception

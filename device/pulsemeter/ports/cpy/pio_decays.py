@@ -9,13 +9,13 @@ from pulsemeter.core.kernel import const, zeros
 from pulsemeter.core.ticks import ticks_add
 from pulsemeter.ports import decay_counter
 from pulsemeter.ports.cpy import pins
-from pulsemeter.ports.decays import PERIOD_US, STEPS_PER_US
+from pulsemeter.ports.decays import PERIOD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pulsemeter.ports.cpy.board import CircuitBoard
 
-_SET_X = const(0xE020)
+_SET_X = const(0xE020)  # set x, 0
 _IN_X = const(0x4025)  # in x, 5
 _FINISH = (0x4067, 0xA0E6, 0xE040)  # in null, 7; mov osr, isr; set y, 0
 
@@ -28,19 +28,16 @@ def _set_up(limit: int) -> "array[int]":
     return words + array("H", _FINISH)
 
 
-class PioDecays:
+class PioDecays(decay_counter.CountedDecays):
     pause_ms = 5  # a pass in which the collector runs must still fit
-    time_us = lit = unlit = 0
 
     def __init__(
         self, board: "CircuitBoard", emitter_pin: int, detector_pin: int, charged: int
     ) -> None:
+        super().__init__(cpu.frequency)
         self._ticks_us = board.ticks_us
-        self._clock_mhz: int = cpu.frequency // 1_000_000
-        self._counts = decay_counter.limit_for(cpu.frequency // (2_000_000 // PERIOD_US))
-        self.limit = self._steps(0)
         self._words = zeros(2, "I")
-        self._init = _set_up(self._counts)  # kept, since `restart` reads it again
+        self._init = _set_up(self.counts)  # kept, since `restart` reads it again
         detector = pins.find(detector_pin)
         self._machine = StateMachine(
             array("H", decay_counter.program(charged)),
@@ -60,10 +57,6 @@ class PioDecays:
         self._machine.restart()
         self.time_us = ticks_add(self._ticks_us(), -PERIOD_US)
 
-    def _steps(self, left: int) -> int:
-        cycles = (self._counts - left) * decay_counter.CYCLES_A_COUNT
-        return cycles * STEPS_PER_US // self._clock_mhz
-
     def ready(self) -> int:
         if self._machine.rxstall:  # lit and unlit may have changed places
             self._restart()  # the times will show the hole
@@ -71,7 +64,7 @@ class PioDecays:
 
     def take(self) -> None:
         self._machine.readinto(self._words)
-        self.lit, self.unlit = self._steps(self._words[0]), self._steps(self._words[1])
+        self.lit, self.unlit = self.steps(self._words[0]), self.steps(self._words[1])
         self.time_us = ticks_add(self.time_us, PERIOD_US)
 
 

@@ -3,6 +3,7 @@
 import _bleio
 
 from pulsemeter.core.kernel import const
+from pulsemeter.ports.common import advertisement
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,9 +30,7 @@ class Radio:
         except _STACK_ERRORS + (AttributeError,):  # a build for an add-on radio has no adapter
             raise OSError(_EIO)
         board.on_close(adapter.stop_advertising)
-        # Each field is its length, its type and its data: discoverable and LE only; the service.
-        self._advert = b"\x02\x01\x06\x03\x03" + service.to_bytes(2, "little")
-        self._answer = bytes((len(name) + 1, 0x09)) + name
+        self._advert, self._answer = advertisement(name, service)
         self._hidden = True
 
     def notify(self, data: bytes) -> None:

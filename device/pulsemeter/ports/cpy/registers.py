@@ -13,46 +13,57 @@ if TYPE_CHECKING:
     from typing import Any
 
 _RAM = const(0x20000000)
+_LOOK_BYTES = const(1024)
 _DMA = 0x50000000
 _CHANNEL = const(11)  # CircuitPython hands them out from 0, and the meter asks for none
-_READ = const(0x2C0)  # that channel's registers
-_WRITE = const(0x2C4)
-_COUNT = const(0x2C8)
-_CONTROL_AND_START = const(0x2CC)
-_CONTROL = const(0x2D0)
+_READ = _DMA + 0x2C0  # that channel's registers
+_WRITE = _DMA + 0x2C4
+_COUNT = _DMA + 0x2C8
+_CONTROL_AND_START = _DMA + 0x2CC
+_CONTROL = _DMA + 0x2D0
 _IS_RP2350 = sys.platform == "RP2350"
+_RAM_BYTES = 0x80000 if _IS_RP2350 else 0x40000
 
 
-class _Words:
+class Words:
     """Registers. A range must start at its block's base, or it may be copied byte by byte."""
 
-    def __init__(self, base: int, size: int, origin: int = 0) -> None:
-        self._range = AddressRange(start=base, length=size)
-        self._origin = origin
+    def __init__(self, base: int) -> None:
+        self._range = AddressRange(start=base, length=0x1000)
+        self._base = base
 
     def __getitem__(self, address: int) -> int:
-        at = address - self._origin
+        at = address - self._base
         return int.from_bytes(self._range[at : at + 4], "little")
 
     def __setitem__(self, address: int, value: int) -> None:
-        at = address - self._origin
+        at = address - self._base
         self._range[at : at + 4] = struct.pack("<I", value)
 
 
 def _address_of(values: "array[int]") -> int:
-    """An array is four words, of which the last two are its length and its address."""
-    at = id(values) - _RAM
-    words = _Words(_RAM, at + 16)  # ValueError if the heap is not in the chip's own RAM
-    if words[at + 8] != len(values):
-        raise ValueError
-    return words[at + 12]
+    """CircuitPython tells no address, so look for the one place in RAM that follows a write.
+
+    The first eight bytes are overwritten. They start a heap block, so no look cuts them in two.
+    """
+    ram = AddressRange(start=_RAM, length=_RAM_BYTES)
+    mark, proof = b"\x89where?\xf1", b"\x8ahere!!\xf2"
+    struct.pack_into("8s", values, 0, mark)
+    for start in range(0, _RAM_BYTES, _LOOK_BYTES):
+        seen, at = ram[start : start + _LOOK_BYTES], -1
+        while (at := seen.find(mark, at + 1)) >= 0:
+            struct.pack_into("8s", values, 0, proof)
+            if ram[start + at : start + at + 8] == proof:
+                return _RAM + start + int(at)
+            struct.pack_into("8s", values, 0, mark)  # that was only a copy
+    raise ValueError  # the heap is not in the chip's own RAM
 
 
-class DMA:
+class Dma:
     channel = _CHANNEL
 
     def __init__(self) -> None:
-        self._words = _Words(_DMA, 0x468)
+        self._words = Words(_DMA)
         self._control = 0
 
     @property
@@ -83,13 +94,9 @@ class DMA:
             return
         abort, busy = (0x464, 1 << 26) if _IS_RP2350 else (0x444, 1 << 24)
         self._words[_CONTROL] = self._control & ~1  # or an RP2350's abort may start it again
-        self._words[abort] = 1 << _CHANNEL
+        self._words[_DMA + abort] = 1 << _CHANNEL
         while self._words[_CONTROL] & busy:
             pass
 
     def close(self) -> None:
         """It was never claimed."""
-
-
-_ADC = 0x400A0000 if _IS_RP2350 else 0x4004C000
-mem32 = _Words(_ADC, 0x14, _ADC)

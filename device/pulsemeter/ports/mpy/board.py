@@ -7,34 +7,30 @@ import time
 
 import machine
 
-from pulsemeter import options
 from pulsemeter.core.kernel import const
+from pulsemeter.ports.common import BaseBoard
 from pulsemeter.ports.mpy.links import StdioLink, UartLink
 from pulsemeter.ports.mpy.pin import DigitalPin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
     from pulsemeter.options import Options
     from pulsemeter.ports.interface import Capture, Link, Pin, Sampler
-    from pulsemeter.ports.mpy.paced_adc import PacedAdc
     from pulsemeter.ports.mpy.pacer import Pacer
+    from pulsemeter.ports.paced_adc import PacedAdc
 
 _COLLECT_EVERY_MS = const(4000)
 
 
-class MachineBoard:
+class MachineBoard(BaseBoard):
     def __init__(self, config: "Options") -> None:
-        self.config = config
-        self.runtime = "micropython %d.%d.%d" % sys.implementation.version[:3]
-        self.ticks_us: Callable[[], int] = time.ticks_us  # type: ignore[attr-defined]
+        super().__init__(config, "ports.mpy")
+        self.ticks_us = time.ticks_us  # type: ignore[attr-defined]
         # MicroPython swallows a Ctrl-C that lands in an interrupt handler. Ours report it here.
         self.interrupted = False
-        self._stops: list[Callable[[], object]] = []
         self._pacer: Pacer | None = None
-        self._has_dma = config["capture"] == "auto" and config["chip"] in ("rp2040", "rp2350")
         self.paced: PacedAdc | None = None
         self._i2c: Any = None
         self._collect_in_ms = 0
@@ -68,7 +64,7 @@ class MachineBoard:
     def edges(self, pins: list[int]) -> "Capture":
         # The radio of a Pico W takes one of the eight state machines, when it is first used.
         radio = " W " in getattr(sys.implementation, "_machine", "")
-        if self._has_dma and len(pins) + radio <= 8:
+        if self.has_pio and len(pins) + radio <= 8:
             from pulsemeter.ports.mpy.pio_edges import PioEdges
 
             return PioEdges(self, pins)
@@ -78,12 +74,12 @@ class MachineBoard:
 
     def sampler(self, pins: list[int]) -> "Sampler":
         reads = [self._adc(pin).read_u16 for pin in pins]
-        # One skew must describe all the channels, and the hardware takes pins in their order.
-        steps = {pins[index] - pins[index - 1] for index in range(1, len(pins))}
-        if self._has_dma and len(steps) <= 1 and max(pins) < 30:
-            from pulsemeter.ports.mpy.paced_adc import PacedAdc
+        if self.can_pace(pins):
+            from rp2 import DMA
 
-            self.paced = PacedAdc(self, pins)
+            from pulsemeter.ports.paced_adc import PacedAdc
+
+            self.paced = PacedAdc(self, pins, DMA(), lambda _: machine.mem32)
             return self.paced
         from pulsemeter.ports.timed_samples import TimedSamples
 
@@ -119,20 +115,9 @@ class MachineBoard:
 
         return SpiBus(self.config["spi"])
 
-    def feature(self, name: str) -> "Any":
-        return options.load("ports.mpy", name)
-
     def stalled_since(self, start_us: int) -> None:
         if self._pacer:
             self._pacer.note_stall(start_us, self.ticks_us())
-
-    def on_close(self, stop: "Callable[[], object]") -> None:
-        self._stops.append(stop)
-
-    def close(self) -> None:
-        while self._stops:
-            self._stops[-1]()
-            self._stops.pop()  # only now, in case Ctrl-C cut it short
 
     def traceback(self, error: Exception) -> str:
         text = io.StringIO()

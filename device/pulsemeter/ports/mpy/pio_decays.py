@@ -8,7 +8,7 @@ from machine import Pin, disable_irq, enable_irq, freq
 from pulsemeter.core.kernel import const
 from pulsemeter.core.ticks import ticks_add
 from pulsemeter.ports import decay_counter
-from pulsemeter.ports.decays import PERIOD_US, STEPS_PER_US, PinDecays
+from pulsemeter.ports.decays import PERIOD_US, PinDecays
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,21 +19,18 @@ _RING_SIZE = const(8)  # 32 readings, or 640 ms
 _SAFE_READINGS = const(30)
 
 
-class PioDecays:
+class PioDecays(decay_counter.CountedDecays):
     pause_ms = 50
-    time_us = lit = unlit = 0
 
     def __init__(
         self, board: "MachineBoard", emitter_pin: int, detector_pin: int, charged: int
     ) -> None:
-        from rp2 import PIO, StateMachine
+        from rp2 import DMA, PIO, StateMachine
 
+        from pulsemeter.ports.dma_ring import DmaRing
         from pulsemeter.ports.mpy import pio
-        from pulsemeter.ports.mpy.dma import DmaRing
 
-        self._clock_mhz: int = freq() // 1_000_000
-        self._counts = decay_counter.limit_for(freq() // (2_000_000 // PERIOD_US))
-        self.limit = self._steps(0)
+        super().__init__(freq())
         emitter, detector = Pin(emitter_pin), Pin(detector_pin, Pin.IN)  # with no pull
         board.on_close(lambda: emitter.init(Pin.OUT, value=0))
         board.on_close(lambda: detector.init(Pin.IN))
@@ -47,18 +44,14 @@ class PioDecays:
             0, program, freq=freq(), out_base=emitter, set_base=detector, jmp_pin=detector
         )
         board.on_close(lambda: machine.active(0))
-        self._ring = DmaRing(board, machine, _REQUEST, 2, _RING_SIZE)
-        machine.put(self._counts)
+        self._ring = DmaRing(board, DMA(), machine, _REQUEST, 2, _RING_SIZE)
+        machine.put(self.counts)
         for word in decay_counter.SET_UP:
             machine.exec(word)
         state = disable_irq()
         machine.active(1)
         self.time_us = ticks_add(board.ticks_us(), -PERIOD_US)
         enable_irq(state)
-
-    def _steps(self, left: int) -> int:
-        cycles = (self._counts - left) * decay_counter.CYCLES_A_COUNT
-        return cycles * STEPS_PER_US // self._clock_mhz
 
     def ready(self) -> int:
         waiting = self._ring.waiting() // 2
@@ -69,8 +62,8 @@ class PioDecays:
 
     def take(self) -> None:
         ring = self._ring
-        self.lit = self._steps(ring.values[ring.first + ring.tail])
-        self.unlit = self._steps(ring.values[ring.first + ring.tail + 1])
+        self.lit = self.steps(ring.values[ring.first + ring.tail])
+        self.unlit = self.steps(ring.values[ring.first + ring.tail + 1])
         self._skip(1)
 
     def _skip(self, readings: int) -> None:
@@ -81,5 +74,4 @@ class PioDecays:
 def open_decays(
     board: "MachineBoard", emitter_pin: int, detector_pin: int, charged: int
 ) -> "PioDecays | PinDecays":
-    has_pio = board.config["capture"] == "auto" and board.config["chip"].startswith("rp2")
-    return (PioDecays if has_pio else PinDecays)(board, emitter_pin, detector_pin, charged)
+    return (PioDecays if board.has_pio else PinDecays)(board, emitter_pin, detector_pin, charged)

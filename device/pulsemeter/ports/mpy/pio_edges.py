@@ -1,13 +1,13 @@
 """Rising edges, timed by a state machine each and stored by DMA: no stall can touch them."""
 
 from machine import Pin, disable_irq, enable_irq
-from rp2 import StateMachine
+from rp2 import DMA, StateMachine
 
 from pulsemeter.core import losses
 from pulsemeter.core.kernel import const
 from pulsemeter.ports import edge_counter
+from pulsemeter.ports.dma_ring import DmaRing
 from pulsemeter.ports.mpy import pio
-from pulsemeter.ports.mpy.dma import DmaRing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class PioEdges:
         machine = StateMachine(number, program, freq=edge_counter.CLOCK_HZ, jmp_pin=watched)
         board.on_close(lambda: machine.active(0))
         request = number // 4 * 8 + 4 + number % 4
-        self._rings.append(DmaRing(board, machine, request, 2, _RING_SIZE))
+        self._rings.append(DmaRing(board, DMA(), machine, request, 2, _RING_SIZE))
         machine.exec(edge_counter.CLEAR_COUNTER)
         state = disable_irq()
         machine.active(1)

@@ -3,6 +3,7 @@
 import bluetooth
 
 from pulsemeter.core.kernel import const
+from pulsemeter.ports.common import advertisement
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,9 +27,7 @@ class Radio:
         ((self._handle,),) = ble.gatts_register_services(
             ((bluetooth.UUID(service), characteristics),)
         )
-        # Each field is its length, its type and its data: discoverable and LE only; the service.
-        self._advert = b"\x02\x01\x06\x03\x03" + service.to_bytes(2, "little")
-        self._answer = bytes((len(name) + 1, 0x09)) + name
+        self._advert, self._answer = advertisement(name, service)
         self._hidden = True
 
     def _on_event(self, event: int, _: object) -> None:

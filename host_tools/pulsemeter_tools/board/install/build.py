@@ -37,7 +37,7 @@ SCRIPTS = {
 # By runtime, the paths that it does without. CircuitPython has the bus library built in.
 _UNWANTED = {
     "micropython": r".*/interface\.py|.*/cpy/.*",
-    "circuitpython": r".*/interface\.py|.*/mpy/(?!__init__|dma|paced_adc).*|adafruit_bus.*",
+    "circuitpython": r".*/interface\.py|.*/mpy/.*|adafruit_bus.*",
 }
 
 

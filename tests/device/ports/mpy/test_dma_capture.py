@@ -117,7 +117,7 @@ def test_edges_that_overrun_their_ring_are_counted_and_break_the_run():
 def test_a_ring_outlives_its_dma_count(monkeypatch):
     def execute(self, name, usual=Sandbox._execute):
         usual(self, name)
-        if name.endswith("mpy.dma"):
+        if name.endswith("dma_ring"):
             self.modules[name].TRANSFERS = 700
 
     monkeypatch.setattr(Sandbox, "_execute", execute)

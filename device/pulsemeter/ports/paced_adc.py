@@ -4,17 +4,18 @@ It cannot be paced below 732 Hz, nor interrupted for a battery reading. So it ta
 its pins in turn, at 500 Hz each, and a row of the ring holds one value of each.
 """
 
-from machine import mem32
-
 from pulsemeter.core.kernel import const, kernel, ptr16, ptr32
 from pulsemeter.core.samples import SampleBlock
 from pulsemeter.core.ticks import ticks_add
-from pulsemeter.ports.mpy.dma import DmaRing
+from pulsemeter.ports.dma_ring import DmaRing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
     from pulsemeter.core.sink import Sink
-    from pulsemeter.ports.mpy.board import MachineBoard
+    from pulsemeter.ports.common import BaseBoard
 
 _FIRST_PIN = const(26)
 _WIDTH = const(4)
@@ -47,15 +48,21 @@ def _copy_column(ring: ptr16, first: int, place: int, out: ptr32, count: int) ->
 
 
 class PacedAdc:
-    def __init__(self, board: "MachineBoard", pins: list[int]) -> None:
-        """The pins are evenly spaced among GP26 to GP29, and set up for the ADC."""
+    def __init__(
+        self, board: "BaseBoard", pins: list[int], dma: "Any", words_at: "Callable[[int], Any]"
+    ) -> None:
+        """The pins are evenly spaced among GP26 to GP29, and set up for the ADC.
+
+        Given a peripheral's base, `words_at` returns what works as `machine.mem32` there.
+        """
         base, request = (0x4004C000, 36) if board.config["chip"] == "rp2040" else (0x400A0000, 48)
         self._base = base
+        self._mem32 = mem32 = words_at(base)
         self._columns = [pin - _FIRST_PIN for pin in pins]
         self._blocks = [SampleBlock(_BLOCK, 12, _PERIOD_US * 1000) for _ in pins]
         self.skew_ns = (pins[1] - pins[0]) * _TURN_US * 1000 if len(pins) > 1 else 0
         self._stop()
-        self._ring = DmaRing(board, base + _FIFO, request, 1, _RING_SIZE)
+        self._ring = DmaRing(board, dma, base + _FIFO, request, 1, _RING_SIZE)
         board.on_close(self._stop)
         mem32[base + _FCS] = _FIFO_TO_DMA
         mem32[base + _DIV] = _DIVIDER
@@ -64,7 +71,7 @@ class PacedAdc:
 
     def _stop(self) -> None:
         """Leave it as `machine.ADC` expects it, with no stale value to shift the columns."""
-        base = self._base
+        base, mem32 = self._base, self._mem32
         mem32[base + _CS] = _ENABLE
         while not mem32[base + _CS] & _READY_OR_EMPTY:
             pass

@@ -2,16 +2,16 @@
 
 from array import array
 
-from rp2 import DMA
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pulsemeter.ports.mpy.board import MachineBoard
+    from typing import Any
+
+    from pulsemeter.ports.common import BaseBoard
 
 TRANSFERS = 1 << 27  # on an RP2350, bits from 28 up choose a mode
 
 
-def _memory(dma: DMA, typecode: str, size: int) -> "array[int]":
+def _memory(dma: "Any", typecode: str, size: int) -> "array[int]":
     """Memory that holds `size` bytes at a multiple of `size`, where the hardware wraps."""
     blank, misses = bytes(size), []
     for _ in range(3):
@@ -28,10 +28,16 @@ class DmaRing:
     """The oldest unread value is `values[first + tail]`, and `tail` wraps at `mask + 1`."""
 
     def __init__(
-        self, board: "MachineBoard", source: object, request: int, size: int, ring_size: int
+        self,
+        board: "BaseBoard",
+        dma: "Any",
+        source: object,
+        request: int,
+        size: int,
+        ring_size: int,
     ) -> None:
-        """A value has 2**size bytes (size 1 or 2), and the ring 2**ring_size."""
-        self._dma = dma = DMA()
+        """`dma` is as `rp2.DMA`. A value has 2**size bytes (2 or 4), the ring 2**ring_size."""
+        self._dma = dma
         board.on_close(dma.close)
         board.on_close(lambda: dma.active(0))  # closing alone would leave it writing
         self._size = size

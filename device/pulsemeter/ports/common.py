@@ -1,0 +1,47 @@
+"""What a board does alike on MicroPython and on CircuitPython."""
+
+import sys
+
+from pulsemeter import options
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from pulsemeter.options import Options
+
+
+class BaseBoard:
+    ticks_us: "Callable[[], int]"
+
+    def __init__(self, config: "Options", package: str) -> None:
+        self.config = config
+        self.runtime = sys.implementation.name + " %d.%d.%d" % sys.implementation.version[:3]
+        # Whether PIO and DMA do the capturing.
+        self.has_pio = config["capture"] == "auto" and config["chip"] in ("rp2040", "rp2350")
+        self._package = package
+        self._stops: list[Callable[[], object]] = []
+
+    def can_pace(self, pins: list[int]) -> bool:
+        """One skew must describe all the channels, and the hardware takes pins in their order."""
+        steps = {pins[index] - pins[index - 1] for index in range(1, len(pins))}
+        return self.has_pio and len(steps) <= 1 and max(pins) < 30
+
+    def feature(self, name: str) -> "Any":
+        return options.load(self._package, name)
+
+    def on_close(self, stop: "Callable[[], object]") -> None:
+        self._stops.append(stop)
+
+    def close(self) -> None:
+        while self._stops:
+            self._stops[-1]()
+            self._stops.pop()  # only now, in case Ctrl-C cut it short
+
+
+def advertisement(name: bytes, service: int) -> "tuple[bytes, bytes]":
+    """What a BLE peripheral broadcasts, and its answer to a scan."""
+    # Each field is its length, its type and its data: discoverable and LE only; the service.
+    advert = b"\x02\x01\x06\x03\x03" + service.to_bytes(2, "little")
+    return advert, bytes((len(name) + 1, 0x09)) + name
