@@ -11,7 +11,6 @@ from tempfile import TemporaryDirectory
 
 from pulsemeter.meter import CONFIG_PATH
 from pulsemeter_tools.board.config import BoardFile
-from pulsemeter_tools.board.install.shrink import shrink
 from pulsemeter_tools.board.install.target import Target
 from pulsemeter_tools.board.resources import BUS_DEVICE_PACKAGE, FIRMWARE_PACKAGE, STARTUP_SCRIPTS
 from pulsemeter_tools.model.errors import PulsemeterError
@@ -80,17 +79,17 @@ def _abilities(target: Target) -> tuple[bool, str | None]:
 def _precompiled(
     sources: dict[str, str], runtime: str, architecture: str | None
 ) -> Iterator[tuple[str, bytes]]:
-    decorated = ((name, _with_kernels(text, bool(architecture))) for name, text in sources.items())
-    for name, source in shrink(*decorated).items():
+    for name, text in sources.items():
+        source = _with_viper(text) if architecture else text
         path = f"lib/{name.removesuffix('.py')}.mpy"
         # Tracebacks give the path on the board, since the import has put that in RAM already.
         yield path, _MAGIC[runtime] + _compile(f"/{path}", source, architecture)[1:]
 
 
-def _with_kernels(source: str, viper: bool) -> str:
+def _with_viper(source: str) -> str:
     # Viper takes only names as annotations, and `None` is a keyword.
     source = re.sub(r"(?m)^(@kernel\ndef [^)]*\)) -> None:", r"\1:", source)
-    return re.sub(r"(?m)^@kernel$", "@micropython.viper" if viper else "", source)
+    return re.sub(r"(?m)^@kernel$", "@micropython.viper", source)
 
 
 def _without_type_checking(source: str) -> str:
