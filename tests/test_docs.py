@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import tomllib
 
 import pytest
 import typer.main
@@ -63,3 +64,30 @@ def test_the_readme_lists_every_page_and_the_manual_every_command():
     assert [p.name for p in ROOT.glob("docs/*.md") if f"(docs/{p.name})" not in readme] == []
     table = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     assert [n for n in typer.main.get_command(app).commands if f"`{n}" not in table] == []
+
+
+def manual():
+    return "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+
+
+def names_in(promised):
+    """Every name in a part of `public.toml`, whose texts are names with spaces between."""
+    if isinstance(promised, dict):
+        return [name for value in promised.values() for name in names_in(value)]
+    return promised if isinstance(promised, list) else str(promised).split()
+
+
+def test_the_manual_names_all_that_is_promised():
+    public = tomllib.loads((ROOT / "tests" / "public.toml").read_text(encoding="utf-8"))
+    names = [*names_in(public), *public["api"], *public["attributes"], *public["serial"]["modes"]]
+    no_words = {public["serial"]["modes"], "args"}  # the letters joined; every exception has args
+    text = " ".join(manual().split())
+    missing = {n for n in names if not re.search(rf"(?<![\w-]){re.escape(n)}(?![\w-])", text)}
+    assert missing <= no_words
+
+
+def test_every_picture_is_shown():
+    pictures = [p.name for p in ROOT.glob("docs/images/*") if p.suffix in (".png", ".svg")]
+    text = manual()
+    assert pictures
+    assert [name for name in pictures if f"(images/{name})" not in text] == []
