@@ -1,4 +1,4 @@
-"""The `pulsemeter` command and its library. The names here are the Python API: see docs/api.md."""
+"""The `pulsemeter` command and its library. These names are the Python API: docs/analysis.md."""
 
 import importlib
 from typing import TYPE_CHECKING

@@ -7,7 +7,7 @@ from tests.support import ROOT
 
 
 def test_the_example_in_the_docs_prints_what_they_say(tmp_path, monkeypatch, capsys):
-    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "analysis.md").read_text(encoding="utf-8")
     code, printed = re.search(r"```python\n(.*?)```.*?```text\n(.*?)```", page, re.DOTALL).groups()
     monkeypatch.chdir(tmp_path)
     exec(code, {})

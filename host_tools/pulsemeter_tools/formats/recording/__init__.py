@@ -1,1 +1,1 @@
-"""Recordings: a source's events, in chunks that each stand alone. docs/live.md has the format."""
+"""Recordings: a source's events, in chunks that each stand alone. See docs/formats.md."""

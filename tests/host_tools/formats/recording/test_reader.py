@@ -47,7 +47,7 @@ def test_any_events_come_back_the_same(sent, last):
 
 
 def as_the_manual_says(data):
-    """Each event of a sound file, by the description in docs/live.md and none of our code."""
+    """Each event of a sound file, by the description in docs/formats.md and none of our code."""
     while data:
         signature, version, _, size = struct.unpack_from("<4sBII", data)
         assert (signature, version) == (b"\x89PMR", 1)
