@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.model.events import Reading
+from pulsemeter_tools.model.events import Gap, Reading, Samples
 from pulsemeter_tools.simulator import stimulus
 from tests.support import CORPUS, needs_corpus
 from tests.support.bench import INTERRUPTS, booted, events, intervals_us, listen
@@ -12,7 +12,6 @@ from tests.support.sensor_bench import (
     assert_intervals_are_true,
     faults,
     losses,
-    missing_samples,
     stall_at,
 )
 
@@ -25,6 +24,20 @@ EACH_WAY = pytest.mark.parametrize(("sensor", "changes"), WAYS, ids=str)
 def error_ms(sensor, changes):
     """Without PIO, a microsecond of decay is a sixth of this pulse."""
     return 12 if sensor == "led_led" and changes else 3
+
+
+def holes(data):
+    """The samples that A's frames skip: where the meter tells of a gap, and elsewhere."""
+    told = untold = 0
+    last, gap = None, False
+    for event in events(data, (Samples, Gap), "A"):
+        if isinstance(event, Gap):
+            gap = True
+            continue
+        hole = (event.time_s - last.time_s) * last.rate_hz - len(last.values) if last else 0
+        told, untold = (told + hole, untold) if gap else (told, untold + hole)
+        last, gap = event, False
+    return told, untold
 
 
 @EACH_WAY
@@ -45,9 +58,11 @@ def test_stalls_bend_no_interval_and_each_lost_sample_is_counted(sensor, changes
             stall_at(meter, second, stall_ms)
         data = listen(meter, b"X", 18)
     assert_intervals_are_true(data, at_least=8, error_ms=error_ms(sensor, changes))
-    lost, missing = losses(data), missing_samples(data)
-    assert lost["samples"] == pytest.approx(missing, abs=3) or lost["writes"]
-    assert 0 < lost["samples"] < missing + 3
+    lost, (never_taken, never_sent) = losses(data), holes(data)
+    assert 0 < lost["samples"] == pytest.approx(never_taken, abs=3)
+    # A ring's backlog may be too much for the link. Each frame that is then dropped is a write.
+    longest = max(len(block.values) for block in events(data, Samples))
+    assert -1 < never_sent < 1 + longest * lost.get("writes", 0)
 
 
 @pytest.mark.parametrize("sensor", SAMPLED)
