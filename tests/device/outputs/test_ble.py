@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from pulsemeter.core import codes, losses
-from pulsemeter_tools.model.events import Beat
-from tests.support.bench import edges, events, listen
-from tests.support.stand_alone import meter_of, person, stand_alone, stop, with_output
+from pulsemeter_tools.model.events import Beat, Losses
+from tests.support.bench import booted, edges, events, listen, pulse
+from tests.support.sensor_bench import at
+from tests.support.stand_alone import person, stand_alone, stop, with_output
 
-BLE = with_output("ble")
+BLE = with_output("ble", enabled=True)
+MEASUREMENT = 0x2A37
 
 
 def phone_of(simulation):
@@ -16,6 +17,7 @@ def phone_of(simulation):
 def connected(simulation):
     simulation.run(1)
     phone_of(simulation).connect()
+    phone_of(simulation).write_cccd(MEASUREMENT)
     return phone_of(simulation)
 
 
@@ -43,7 +45,7 @@ def test_it_advertises_the_service_and_offers_nothing_to_write(name, sent):
         simulation.run(1)
         phone = phone_of(simulation)
         assert fields(b"".join(phone.advert)) == {1: b"\x06", 3: b"\x0d\x18", 9: sent.encode()}
-        assert phone.characteristics == [(0x180D, 0x2A37, 0x10)]
+        assert phone.characteristics == [(0x180D, MEASUREMENT, 0x10)]
         stop(simulation)
         assert not phone.on
 
@@ -73,24 +75,66 @@ def test_an_irregular_rhythm_gives_apps_the_rate_and_no_intervals():
     assert packets[-1]["hr"] == pytest.approx(75, abs=6)
 
 
+@pytest.mark.parametrize("board", ["pico_w", "feather_nrf52840"])
+def test_a_phone_is_notified_only_while_it_subscribes_and_anew_for_each_connection(board):
+    with booted(edges([750] * 30), board=board, sensor="comparator", changes=BLE) as simulation:
+        phone = phone_of(simulation)
+
+        def packets_in_two_seconds():
+            phone.received.clear()
+            simulation.run(2)
+            return len(phone.received)
+
+        listen(simulation, b"X", 1.3)
+        for _ in range(2):
+            with pytest.raises(LookupError, match="nothing is connected"):
+                phone.write_cccd(MEASUREMENT)
+            phone.connect()
+            assert packets_in_two_seconds() == 0
+            for value, packets in ((1, 2), (0, 0), (1, 2)):
+                phone.write_cccd(MEASUREMENT, value)
+                assert packets_in_two_seconds() == packets
+            phone.disconnect()
+            assert packets_in_two_seconds() == 0
+        assert events(simulation.read(), Losses)[-1].counts["writes"] == 0
+
+
 def test_a_burst_of_beats_is_split_to_fit_the_smallest_packet():
-    with stand_alone(changes=BLE) as simulation:
-        phone, meter = connected(simulation), meter_of(simulation)
-        meter.channels[0].read = lambda reading: None
-        meter.readings.metrics[0][codes.RMSSD_MS] = 1000
-        for interval_ms in range(500, 520):
-            meter.channels[0]._ready.put(0, 1000 * interval_ms, codes.ACCEPTED, 0)
-        simulation.run(1)
-    assert [rr for p in decoded(phone.received) for rr in p.get("rr", ())] == [*range(500, 520)]
+    """The chip goes on timing edges while the loop is held up for twenty of them."""
+    intervals_ms = [500 + index % 7 for index in range(80)]
+    with stand_alone(edges(intervals_ms), changes=BLE) as simulation:
+        phone = connected(simulation)
+        at(simulation, 25, lambda: simulation.board.processor.stall(10 * 10**9))
+        listen(simulation, b"", 40)
+    packets = [packet.get("rr", []) for packet in decoded(phone.received)]
+    assert max(map(len, packets)) == 9
+    sent_ms = [rr for packet in packets for rr in packet]
+    assert len(sent_ms) > 50
+    runs_ms = np.lib.stride_tricks.sliding_window_view(intervals_ms, len(sent_ms))
+    assert np.abs(runs_ms - sent_ms).max(axis=1).min() == 0
 
 
-def test_it_can_be_found_again_and_counts_what_a_busy_radio_drops():
+def test_what_a_busy_radio_drops_is_counted():
     with stand_alone(person(), changes=BLE) as simulation:
         phone = connected(simulation)
-        phone.disconnect()
-        connected(simulation).busy = True
+        phone.busy = True
         simulation.run(3)
-        assert meter_of(simulation).readings.losses[losses.WRITES] == 3
+        phone.busy = False
+        assert events(listen(simulation, b"X", 1.2), Losses)[-1].counts["writes"] == 3
+
+
+def test_on_an_nrf_a_busy_radio_holds_up_the_loop_which_counts_what_it_missed():
+    with booted(pulse([800] * 20), board="feather_nrf52840", changes=BLE) as simulation:
+        phone = connected(simulation)
+        data = listen(simulation, b"X", 7)
+        phone.busy = True
+        simulation.run(2)
+        phone.busy = False
+        data += listen(simulation, b"", 7, play=False)
+    assert 500 <= events(data, Losses)[-1].counts["samples"] <= 1000
+    accepted_ms = [b.interval_ms for b in events(data, Beat, "A") if b.verdict == "accepted"]
+    assert len(accepted_ms) >= 8
+    assert accepted_ms == pytest.approx([800] * len(accepted_ms), abs=5)
 
 
 def test_a_board_without_it_says_so_and_measures():

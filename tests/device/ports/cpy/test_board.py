@@ -134,6 +134,7 @@ def test_a_phone_gets_the_intervals_and_can_come_back():
         listen(meter, b"", 1.1)
         assert b"\x03\x0d\x18" in phone.advert[0]
         phone.connect()
+        phone.write_cccd(0x2A37)
         meter.run(9)
         assert phone.received[-1][:2] == bytes((0x16, 80))
         assert int.from_bytes(phone.received[-1][2:4], "little") == pytest.approx(768, abs=2)

@@ -44,7 +44,7 @@ class CircuitPython:
         )
         implementation = Module(name="circuitpython", version=(9, 1, 4, ""))
         return {
-            "_bleio": bleio.Bleio(board.peripherals["bluetooth"]),
+            "_bleio": bleio.Bleio(board),
             "analogio": Module(AnalogIn=pins.AnalogIn),
             "busio": Module(I2C=buses.I2C, UART=buses.UART),
             "digitalio": Module(DigitalInOut=pins.DigitalInOut, Pull=Module(UP=1)),

@@ -6,9 +6,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..board import VirtualBoard
     from ..peripherals.bluetooth import Peripheral
 
 _NOTIFY, _GATT_NOTIFY = 8, 0x10
+_MAX_LENGTH = 20  # the default
 
 
 class BluetoothError(Exception):
@@ -16,12 +18,15 @@ class BluetoothError(Exception):
 
 
 class Adapter:
-    enabled = connected = False
+    enabled = False
 
     def __init__(self, radio: "Peripheral") -> None:
         self._radio = radio
         radio.active(True)
-        radio.irq(lambda event, _: setattr(self, "connected", event == 1))
+
+    @property
+    def connected(self) -> bool:
+        return self._radio.connected
 
     @property
     def advertising(self) -> bool:
@@ -37,12 +42,17 @@ class Adapter:
 
 
 class Characteristic:
-    def __init__(self, radio: "Peripheral", service: int, uuid: int, properties: int) -> None:
-        self._radio = radio
+    def __init__(self, board: "VirtualBoard", service: int, uuid: int, properties: int) -> None:
+        self._processor = board.processor
+        self._radio: Peripheral = board.peripherals["bluetooth"]
         flags = _GATT_NOTIFY if properties & _NOTIFY else 0
-        radio.gatts_register_services(((service, ((uuid, flags),)),))
+        self._radio.gatts_register_services(((service, ((uuid, flags),)),))
 
     def _notify(self, data: bytes) -> None:
+        if len(data) > _MAX_LENGTH:
+            raise ValueError("Value length > max_length")
+        while self._radio.busy and self._radio.subscribed:  # an nRF tries until there is room
+            self._processor.spend(1_000_000, blocking=True)
         self._radio.gatts_write(0, data, True)
 
     value = property(None, _notify)
@@ -53,10 +63,10 @@ class Bleio:
     Attribute = Module(NO_ACCESS=0)
     BluetoothError = BluetoothError
 
-    def __init__(self, radio: "Peripheral") -> None:
-        self._radio = radio
-        self.adapter = Adapter(radio)
+    def __init__(self, board: "VirtualBoard") -> None:
+        self._board = board
+        self.adapter = Adapter(board.peripherals["bluetooth"])
         self.Characteristic = Module(NOTIFY=_NOTIFY, add_to_service=self._add)
 
     def _add(self, service: int, uuid: int, properties: int, write_perm: int) -> "Any":
-        return Characteristic(self._radio, service, uuid, properties)
+        return Characteristic(self._board, service, uuid, properties)

@@ -1,6 +1,8 @@
 """The `bluetooth` module as a peripheral uses it, and the phone at the other end.
 
-A board has it unless its limits say `bluetooth = False`.
+A board has it unless its limits say `bluetooth = False`. As with NimBLE and Nordic's stack, a
+subscription is the phone's write to the characteristic's CCCD. It ends with the connection, and
+the firmware is not told of it.
 """
 
 TYPE_CHECKING = False
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
 
 _CONNECT, _DISCONNECT = 1, 2
 _NOTIFY = 0x10
+_CCCD_NOTIFY = 1  # 2 asks for indications
 _ADVERT_BYTES = 31
 _VALUE_BYTES = 20  # what is left of the smallest MTU; the rest is cut off silently
 _ENOMEM, _ENODEV, _EINVAL = 12, 19, 22
@@ -22,8 +25,8 @@ class Peripheral:
 
     def __init__(self, board: "VirtualBoard") -> None:
         self._board = board
-        self.on = self.busy = self._subscribed = False
-        self.name = b""
+        self.on = self.connected = self.subscribed = False
+        self.busy = False  # the stack has no room for another notification
         self.advert: tuple[bytes, bytes] | None = None  # with the answer to a scan
         self.characteristics: list[tuple[int, int, int]] = []  # service, UUID, flags
         self.received: list[bytes] = []
@@ -38,11 +41,18 @@ class Peripheral:
     def connect(self) -> None:
         if not self.advert:
             raise LookupError("nothing is advertising")
-        self.advert, self._subscribed = None, True
+        self.advert, self.connected = None, True
         self._handler(_CONNECT, (64, 0, bytes(6)))
 
+    def write_cccd(self, uuid: int, value: int = _CCCD_NOTIFY) -> None:
+        if not self.connected:
+            raise LookupError("nothing is connected")
+        if not any(each == uuid and flags & _NOTIFY for _, each, flags in self.characteristics):
+            raise LookupError("no such characteristic has a CCCD")
+        self.subscribed = bool(value & _CCCD_NOTIFY)
+
     def disconnect(self) -> None:
-        self._subscribed = False
+        self.connected = self.subscribed = False
         self._handler(_DISCONNECT, (64, 0, bytes(6)))
 
     # The firmware's end.
@@ -51,14 +61,15 @@ class Peripheral:
         return self
 
     def active(self, on: bool) -> None:
-        self.on, self.advert, self._subscribed = on, None, False
+        self.on, self.advert = on, None
+        self.connected = self.subscribed = False
 
     def _require_on(self) -> None:
         if not self.on:
             raise OSError(_ENODEV)
 
     def config(self, gap_name: bytes) -> None:
-        self.name = gap_name
+        self._require_on()
 
     def irq(self, handler: "Callable[[int, object], object]") -> None:
         self._handler = handler
@@ -82,7 +93,7 @@ class Peripheral:
         self._board.processor.spend(300_000, True)
         if send_update and not self.characteristics[handle][2] & _NOTIFY:
             raise OSError(_EINVAL)
-        if send_update and self._subscribed:
+        if send_update and self.subscribed:
             if self.busy:
                 raise OSError(_ENOMEM)
             self.received.append(bytes(data[:_VALUE_BYTES]))
