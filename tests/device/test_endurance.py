@@ -1,4 +1,4 @@
-"""Two ways in which other meters fail once they have a display."""
+"""Ways in which other meters fail: once they have a display, and after hours."""
 
 import subprocess
 import sys
@@ -9,9 +9,9 @@ import pytest
 
 from pulsemeter_tools.board import config
 from pulsemeter_tools.board.install.build import build
-from pulsemeter_tools.model.events import Beat, Gap, Losses
+from pulsemeter_tools.model.events import Beat, Gap, Losses, Reading
 from tests.support.bench import booted, events, listen, pulse
-from tests.support.stand_alone import BOARD, logged
+from tests.support.stand_alone import BOARD, logged, person, stand_alone, true_beats_s
 
 # What a 64 KiB heap leaves the 48 KiB firmware. Objects are twice the size on this interpreter.
 FREE_BYTES = 16 * 1024
@@ -82,3 +82,28 @@ def test_eight_hours_in_a_small_heap_leave_it_level(tmp_path):
     assert sum(len(track.beats_s) for track in tracks) == beats >= 2 * 33_600
     assert tracks[0].markers
     assert transfers > 8 * 3600
+
+
+@pytest.mark.long
+def test_through_eight_hours_every_beat_and_every_reading_stay_true():
+    """The ticks wrap 27 times, and the window's sums are never started afresh."""
+    heart, seconds = person(), 8 * 3600
+    bare = {"outputs": {name: {"enabled": False} for name in ("display", "button", "log")}}
+    with stand_alone(heart, changes=bare) as simulation:
+        found = events(listen(simulation, b"X", seconds))
+    true_s, beats, errors_ms = true_beats_s(heart, seconds), [], []
+    for event in found:
+        if isinstance(event, Beat):
+            beats.append(event)
+        elif isinstance(event, Reading) and event.channel == "A" and event.time_s > 70:
+            # The window is the last minute, to within a beat.
+            start = np.searchsorted(true_s, event.time_s - 60)
+            steps_ms = [1000 * np.diff(true_s[start + n : len(beats)], 2) for n in (-1, 0, 1)]
+            true_ms = np.sqrt([np.mean(steps**2) for steps in steps_ms])
+            errors_ms.append(np.abs(true_ms - event.metrics["rmssd_ms"]).min())
+    assert len(errors_ms) == seconds - 70
+    assert max(errors_ms) < 0.1
+    assert len(true_s) - len(beats) <= 2  # which the gate still holds
+    assert {beat.verdict for beat in beats[1:]} == {"accepted"}
+    assert np.ptp([beat.time_s for beat in beats] - true_s[: len(beats)]) < 2e-6
+    assert not any([event for event in found if isinstance(event, Losses)][-1].counts.values())

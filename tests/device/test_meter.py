@@ -26,7 +26,7 @@ def test_a_tick_wrap_loses_and_bends_no_interval(capture, wrap_us, sensor):
     assert found_ms[-15:] == pytest.approx(truth_ms[-15:], abs=error_ms)
 
 
-def test_rmssd_is_the_same_after_eight_hours_of_uptime():
+def test_rmssd_does_not_depend_on_where_the_ticks_start():
     def rmssd_ms(origin_us):
         with booted(edges([803] * 50), sensor="comparator", ticks_origin_us=origin_us) as meter:
             return events(listen(meter, b"X", 40), Reading, "A")[-1].metrics["rmssd_ms"]
