@@ -1,14 +1,16 @@
-"""The shipped firmware under the official CircuitPython image. One test, since a boot is slow."""
+"""The shipped firmware under the official CircuitPython image. Few tests, since a boot is slow."""
 
 import importlib.util
 
 import numpy as np
 import pytest
+from scipy.signal import detrend
 
 from pulsemeter_tools.board.install import circuitpython
-from pulsemeter_tools.model.events import Losses, Samples
+from pulsemeter_tools.model.events import Beat, Losses, Samples
 from tests.support import IMAGES
-from tests.support.bench import booted, edges, events, intervals_us, listen
+from tests.support.bench import booted, edges, events, intervals_us, listen, pulse
+from tests.support.sensor_bench import faults, losses, missing_samples
 
 FOUND = sorted(IMAGES.glob("adafruit-circuitpython-raspberry_pi_pico-*.uf2"))
 HAS_LIBRARIES = all(importlib.util.find_spec(name) for name in ("rp2040py", "fatfs"))
@@ -18,6 +20,10 @@ pytestmark = [
     pytest.mark.skipif(not FOUND, reason=f"no CircuitPython image in {IMAGES}"),
 ]
 BARE = {"outputs": {name: {"enabled": False} for name in ("display", "button")}}
+
+
+def on_the_chip(stimulus, sensor):
+    return booted(stimulus, sensor=sensor, changes=BARE, runtime="rp2040", image=FOUND[-1])
 
 
 def answer(simulation, keys, token):
@@ -33,8 +39,7 @@ def answer(simulation, keys, token):
 
 
 def test_it_measures_on_both_ports_and_gives_way_to_the_repl():
-    options = {"sensor": "comparator", "changes": BARE, "runtime": "rp2040", "image": FOUND[-1]}
-    with booted(edges([410.123, 395.5]), **options) as simulation:
+    with on_the_chip(edges([410.123, 395.5]), "comparator") as simulation:
         chip, start_ns = simulation.chip, simulation.chip.now_ns
         assert simulation.read() == b"Start"
         chip.feed_adc(26, lambda time_ns: 0.2 + (time_ns - start_ns) / 1e9)  # a volt a second
@@ -56,3 +61,35 @@ def test_it_measures_on_both_ports_and_gives_way_to_the_repl():
         answer(simulation, b"\r", b">>> ")
         question = f"print('owner', {circuitpython._IS_THE_COMPUTERS})\r".encode()
         answer(simulation, question, b"owner False")  # the log is on
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("sensor", "rate_hz", "error_ms"), [("led_led", 50, 4), ("max30102", 98.4, 3)]
+)
+def test_an_optical_sensor_gives_the_pulse_and_its_intervals(sensor, rate_hz, error_ms):
+    truth_ms = [520, 480, 545, 500, 530, 490, 510]
+    wave = pulse(truth_ms)
+    with on_the_chip(wave, sensor) as simulation:
+        data = listen(simulation, b"X", 4.2)
+        assert b"Traceback" not in simulation.console.delivered
+    assert not faults(data)
+    # The first pulse has none before it, so its shape is another.
+    found_ms = [beat.interval_ms for beat in events(data, Beat, "A")[2:5]]
+    assert found_ms == pytest.approx(truth_ms[1:4], abs=error_ms)
+
+    blocks = [block for block in events(data, Samples, "A") if block.time_s > 1]
+    assert blocks[-1].rate_hz == pytest.approx(rate_hz, rel=0.002)
+    times_s = np.concatenate([b.time_s + np.arange(len(b.values)) / b.rate_hz for b in blocks])
+    values = np.concatenate([block.values for block in blocks])
+    assert len(values) > 2.8 * rate_hz
+    played_s = np.arange(len(wave.values)) / wave.fs_hz
+    lags_s = np.arange(-0.1, 0.1, 0.002)  # the stream's times count from its first frame
+    played = (np.interp(times_s + lag_s, played_s, wave.values) for lag_s in lags_s)
+    # The driver's level is still settling, which tilts the wave.
+    assert max(np.corrcoef(detrend(values), detrend(true))[0, 1] for true in played) > 0.97
+
+    # The LED's state machine holds 80 ms, which the collector and a busy pass may outlast.
+    lost = losses(data)
+    assert lost.keys() <= ({"samples"} if sensor == "led_led" else set())
+    assert lost.get("samples", 0) == pytest.approx(missing_samples(data), abs=1)
