@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from pulsemeter_tools.model.events import Beat, Info, Losses, Samples
-from tests.support.bench import events, pulse
+from tests.support.bench import INTERRUPTS, events, pulse
 
 TRUTH_MS = [790, 803, 841, 822.5, 768, 775, 856] * 8
 PULSE = pulse(TRUTH_MS)
 _BEATS_S = np.cumsum([500, *TRUTH_MS]) / 1000
+# A sensor that the loop itself paces loses nothing only if the loop has no display to draw.
+LOOP_PACED = INTERRUPTS | {"outputs": {"display": {"enabled": False}}}
 
 
 def model(simulation, name):

@@ -6,6 +6,7 @@ from pulsemeter_tools.simulator.stimulus import Stimulus
 from pulsemeter_tools.simulator.virtual.models.ads8361 import Model
 from tests.support.bench import INTERRUPTS, booted, events, listen
 from tests.support.sensor_bench import (
+    LOOP_PACED,
     PULSE,
     assert_intervals_are_true,
     at,
@@ -17,7 +18,7 @@ from tests.support.sensor_bench import (
     stall_at,
 )
 
-CAPTURES = pytest.mark.parametrize("capture", [{}, INTERRUPTS], ids=["dma", "bursts"])
+CAPTURES = pytest.mark.parametrize("capture", [{}, LOOP_PACED], ids=["dma", "bursts"])
 SINE = Stimulus(0.5 + 0.5 * np.sin(2 * np.pi * np.arange(1000) / 1000), 10_000, repeat=True)
 
 
@@ -37,6 +38,8 @@ def test_the_model_frames_a_value_as_the_data_sheet_does():
 @CAPTURES
 def test_both_channels_are_of_one_instant_and_on_an_even_2_khz_grid(capture):
     with booted(SINE, SINE, sensor="ads8361", changes=capture) as meter:
+        if capture:  # at a Pico's speed a seventh of the samples are bridged, and hide the grid
+            meter.board.work.set_speed(1000)
         data = listen(meter, b"X", 2)
     a, b = samples(data, "A")[200:3800], samples(data, "B")[200:3800]
     assert {(block.rate_hz, block.bits) for block in events(data, Samples)} == {(2000, 16)}

@@ -10,6 +10,7 @@ from pulsemeter.sensors.led_led import reciprocal
 from pulsemeter_tools.model.events import Beat, Gap, Reading
 from tests.support.bench import INTERRUPTS, booted, events, listen
 from tests.support.sensor_bench import (
+    LOOP_PACED,
     PULSE,
     assert_intervals_are_true,
     at,
@@ -19,7 +20,7 @@ from tests.support.sensor_bench import (
     samples,
 )
 
-CAPTURES = pytest.mark.parametrize("capture", [{}, INTERRUPTS], ids=["pio", "pins"])
+CAPTURES = pytest.mark.parametrize("capture", [{}, LOOP_PACED], ids=["pio", "pins"])
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from pulsemeter_tools.simulator import stimulus
 from tests.support import CORPUS, needs_corpus
 from tests.support.bench import INTERRUPTS, booted, events, intervals_us, listen
 from tests.support.sensor_bench import (
+    LOOP_PACED,
     PULSE,
     assert_intervals_are_true,
     faults,
@@ -17,8 +18,10 @@ from tests.support.sensor_bench import (
 
 SAMPLED = ["analog", "max30102", "ads8361", "led_led"]
 WAYS = [(sensor, {}) for sensor in SAMPLED]
-WAYS += [(sensor, INTERRUPTS) for sensor in ("analog", "ads8361", "led_led")]
-EACH_WAY = pytest.mark.parametrize(("sensor", "changes"), WAYS, ids=str)
+WAYS += [("analog", INTERRUPTS), ("ads8361", LOOP_PACED), ("led_led", LOOP_PACED)]
+EACH_WAY = pytest.mark.parametrize(
+    ("sensor", "changes"), WAYS, ids=[f"{s}-{c.get('capture', 'auto')}" for s, c in WAYS]
+)
 
 
 def error_ms(sensor, changes):

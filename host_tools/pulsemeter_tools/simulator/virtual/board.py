@@ -4,6 +4,7 @@ from . import buses, pins, timers, usb
 from .flash import Flash
 from .processor import Processor
 from .rig import Rig
+from .work import Work
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class VirtualBoard:
         self._describe = describe
         self.processor = Processor(self.limits["schedule_depth"], self._print_exception)
         self.at = self.processor.at
+        self.work = Work(self.processor, self._runtime, self.chip["name"])
         self.usb = usb.Usb(self)
         self.uart = buses.UartLine()
         self.stdio = usb.TextStream(self.usb)
@@ -171,3 +173,4 @@ class VirtualBoard:
             pad.interrupt = None
             pad.set_output(None)
         self.processor.reset()
+        self.work.owed_ns = 0

@@ -10,6 +10,7 @@ _EIO = 5
 _ETIMEDOUT = 110
 _UART_BUFFER_BYTES = 256
 _CALL_NS = 15_000
+_I2C_SAMPLE_BYTES = 6  # a MAX30102's; shorter reads are of its registers
 
 
 class UartLine:
@@ -47,6 +48,7 @@ class UART:
 
     def write(self, buffer: bytearray, start: int, count: int) -> int:
         processor, data = self.board.processor, bytes(buffer[start : start + count])
+        self.board.work.owe("byte", len(data))
         self._idle_ns = max(self._idle_ns, processor.now_ns) + len(data) * self._byte_ns
         processor.at(self._idle_ns, lambda: self._line.delivered.extend(data))
         # What the driver's buffer cannot hold, the caller waits for.
@@ -70,6 +72,7 @@ class I2C:
         if not all(line.level for line in self._lines):  # something holds the bus
             self.board.processor.spend(self._timeout_ns, True)
             raise OSError(_ETIMEDOUT)
+        self.board.processor.compute(self.board.work.costs_ns["i2c_transfer"])
         part = self.board.i2c_parts.get(address)
         self.board.processor.spend(_CALL_NS + (1 + count * bool(part)) * self._byte_ns, True)
         if part is None:
@@ -85,10 +88,12 @@ class I2C:
         part = self._transfer(address, len(buffer))
         taken = bytes(buffer)[: getattr(part, "takes_bytes", None)]
         part.write(taken)
+        self.board.work.owe("i2c_byte_written", len(taken))
         return len(taken)
 
     def readfrom_into(self, address: int, buffer: bytearray) -> None:
         buffer[:] = self._transfer(address, len(buffer)).read(len(buffer))
+        self.board.work.owe("i2c_sample", len(buffer) // _I2C_SAMPLE_BYTES)
 
 
 class SPI:
@@ -107,6 +112,7 @@ class SPI:
     def write_readinto(self, out: bytes, into: bytearray) -> None:
         if len(out) != len(into):
             raise ValueError("buffers must be the same length")
+        self.board.work.owe("spi_byte", len(into))
         self.board.processor.spend(_CALL_NS, True)
         into[:] = self.exchange(bytes(out), self._setting[0])
         self.board.processor.spend(len(out) * 8_000_000_000 // self._setting[0], True)

@@ -82,7 +82,14 @@ class Pin:
         if self._pad.interrupt:
             self._pad.interrupt.handler = None
         hard = keywords.get("hard", False)
-        self._pad.interrupt = Interrupt(self, handler, hard) if handler else None
+
+        def handle(pin: object) -> None:
+            assert handler
+            self.board.work.owe("edge")
+            self.board.work.owe_beat(self._pad)
+            handler(pin)
+
+        self._pad.interrupt = Interrupt(self, handle, hard) if handler else None
         self._pad.trigger = trigger
 
 
@@ -97,6 +104,15 @@ def convert(board: "VirtualBoard", pad: Pad, time_ns: int) -> int:
     return 0 if code < 0 else 4095 if code > 4095 else code
 
 
+def read_u16(board: "VirtualBoard", pad: Pad, call_ns: int) -> int:
+    """A conversion that the firmware asks for, and will have to work on."""
+    processor = board.processor
+    processor.spend(call_ns)
+    board.work.owe_samples(pad)
+    code = convert(board, pad, processor.now_ns)
+    return code << 4 | code >> 8
+
+
 class ADC:
     board: "VirtualBoard"
 
@@ -106,7 +122,4 @@ class ADC:
         self._pad = self.board.pad(pin.number)
 
     def read_u16(self) -> int:
-        processor = self.board.processor
-        processor.spend(20_000)
-        code = convert(self.board, self._pad, processor.now_ns)
-        return code << 4 | code >> 8
+        return read_u16(self.board, self._pad, 20_000)

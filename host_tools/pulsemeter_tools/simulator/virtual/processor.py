@@ -16,17 +16,19 @@ _EXIT_NS = 5_000
 
 
 class Interrupt:
-    """A source of interrupts and its handler."""
+    """A source of interrupts, its handler, and the time that the handler's own code takes."""
 
     def __init__(self, source: object, handler: "Handler", hard: bool) -> None:
         self.source = source
         self.handler: Handler | None = handler
         self.hard = hard
+        self.work_ns = 0
 
 
 class Processor:
     def __init__(self, schedule_depth: int, report: "Callable[[BaseException], None]") -> None:
         self.now_ns = 0
+        self.handlers_ns = 0  # spent in them so far
         self.masked = False
         self.ctrl_c = False
         self._events: list[tuple[int, int, Callable[[], object]]] = []
@@ -67,6 +69,13 @@ class Processor:
             self.now_ns = end_ns
         if self._latched or self._scheduled or self.ctrl_c:
             self._serve(blocking)
+
+    def compute(self, duration_ns: int) -> None:
+        """Run the loop's code, which gets only the time that handlers leave."""
+        while duration_ns > 0:
+            own_ns = self.now_ns - self.handlers_ns
+            self.spend(duration_ns)
+            duration_ns -= self.now_ns - self.handlers_ns - own_ns
 
     def stall(self, duration_ns: int) -> None:
         """Mask every interrupt, as a flash erase does."""
@@ -109,6 +118,7 @@ class Processor:
             self._scheduled.append(interrupt)
 
     def _call(self, interrupt: Interrupt) -> None:
+        own_ns = self.now_ns - self.handlers_ns
         self.spend(_ENTRY_NS, True)
         try:
             if interrupt.handler:
@@ -117,4 +127,5 @@ class Processor:
             if interrupt.hard:
                 interrupt.handler = None
             self._report(error)
-        self.spend(_EXIT_NS, True)
+        self.spend(_EXIT_NS + interrupt.work_ns, True)
+        self.handlers_ns = self.now_ns - own_ns

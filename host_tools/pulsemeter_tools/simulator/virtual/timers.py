@@ -46,8 +46,7 @@ class Time:
         if processor.now_ns >= self._collect_ns:
             self._collect_ns = processor.now_ns + _COLLECT_EVERY_NS
             processor.spend(int(4e6 + 8e6 * processor.random()), blocking=True)
-        # The loop's own work takes time too, and never the same.
-        processor.spend(duration_ms * 1_000_000 + int(1e6 * processor.random()))
+        processor.spend(duration_ms * 1_000_000)
 
 
 class Timer:
@@ -65,7 +64,7 @@ class Timer:
         self.deinit()
         self._interrupt = interrupt = Interrupt(self, callback, keywords.get("hard", False))
         self.board.running.append(self)
-        processor = self.board.processor
+        processor, work = self.board.processor, self.board.work
         period_ns = int(1_000_000 / freq) * 1000
         due_ns = processor.now_ns + period_ns
 
@@ -74,6 +73,7 @@ class Timer:
             if self._interrupt is interrupt:
                 due_ns += period_ns
                 processor.at(due_ns, tick)
+                interrupt.work_ns = work.costs_ns["tick"]
                 processor.request(interrupt, True)
 
         processor.at(due_ns, tick)

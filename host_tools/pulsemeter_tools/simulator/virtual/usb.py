@@ -50,6 +50,8 @@ class Usb:
 
     def ready(self, event: int) -> bool:
         if event == POLLIN:
+            if not self.received:
+                self._board.work.finish_pass()
             return bool(self.received)
         return self.room() > 0 or not self._board.limits["usb_polls_truly"]
 
@@ -63,7 +65,8 @@ class Usb:
     def write(self, buffer: "bytes | bytearray", start: int = 0, count: int = -1) -> int:
         data = bytes(buffer[start : start + count] if count >= 0 else buffer)
         limits = self._board.limits
-        self._board.processor.spend(25_000)
+        self._board.work.owe("byte", len(data))
+        self._board.processor.spend(25_000 + self._board.work.costs_ns["write"])
         if not limits["console_baud"]:
             return self._write_usb(data)
         self._wait_for_line(len(data), 10_000_000_000 // limits["console_baud"])

@@ -84,7 +84,7 @@ def test_an_overflowing_queue_is_counted_and_breaks_the_run():
             board.at(
                 board.now_ns + 100_000_000 + step * 2_000_000, partial(board.drive, 40, step & 1)
             )
-        board.circuitpython.clock.samples = 3000  # which holds up the loop for most of a second
+        board.work.owed_ns = 900_000_000  # which holds up the loop
         data = listen(simulation, b"X", 2.5)
     assert events(data, Losses)[-1].counts["edges"] > 0
     assert events(data, Gap, "A")
@@ -105,12 +105,20 @@ def test_a_flash_write_that_delays_or_hides_an_edge_makes_no_interval(erase_ms, 
     assert trusted_ms == pytest.approx([800] * len(trusted_ms), abs=SCAN_US / 1000)
 
 
-def test_the_uart_carries_both_waveforms_without_costing_a_sample():
+def test_the_uart_carries_a_waveform_without_costing_a_sample():
     with feather(pulse([800] * 4)) as simulation:
-        simulation.board.uart.send(b"U")
+        simulation.board.uart.send(b"S")
         counts = events(listen(simulation, b"X", 4), Losses)[-1].counts
-        assert len(simulation.board.uart.delivered) == pytest.approx(4000, abs=150)
+        assert len(simulation.board.uart.delivered) == pytest.approx(2000, abs=75)
     assert (counts["samples"], counts["writes"]) == (0, 0)
+
+
+def test_both_waveforms_are_more_than_it_can_wait_for_so_writes_are_lost_but_no_sample():
+    with feather(pulse([800] * 8)) as simulation:
+        simulation.board.uart.send(b"U")
+        counts = events(listen(simulation, b"X", 7), Losses)[-1].counts
+        assert 4500 < len(simulation.board.uart.delivered) < 7000
+    assert counts["samples"] == 0 < counts["writes"]
 
 
 def test_a_sensor_that_is_plugged_in_late_is_found():

@@ -1,4 +1,4 @@
-"""CircuitPython's tick of 1/1024 s, and the time that the loop's bytecode takes."""
+"""CircuitPython's tick of 1/1024 s, and its collector."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -7,15 +7,13 @@ if TYPE_CHECKING:
 _WRAP_MS = 1 << 29
 _ORIGIN_MS = _WRAP_MS - 10_000  # so that every run crosses a wrap
 # About as measured under CircuitPython 9.1.4 on the emulated Pico.
-_PASS_NS = 3_000_000
-_SAMPLE_NS = 300_000
 _COLLECT_EVERY_NS = 2_200_000_000
 _COLLECT_NS = 55_000_000
 
 
 class Clock:
     def __init__(self, board: "VirtualBoard") -> None:
-        self.samples = 0  # taken since the loop last worked
+        self._work = board.work
         self._processor = board.processor
         self._collect_ns = board.now_ns + _COLLECT_EVERY_NS
 
@@ -38,8 +36,7 @@ class Clock:
 
     def work(self) -> None:
         """One pass of the loop, and now and then the collector."""
-        samples, self.samples = self.samples, 0
-        self._processor.spend(_PASS_NS + samples * _SAMPLE_NS)
+        self._work.finish_pass()
         if self._processor.now_ns >= self._collect_ns:
             self.collect()
 

@@ -69,6 +69,9 @@ class Keys:
             pressed = bool(pad.level) == self._pressed_level
             if pressed != self._pressed[number]:
                 self._pressed[number] = pressed
+                self._board.work.owe("edge")
+                if pressed:
+                    self._board.work.owe_beat(pad)
                 self.events.record(number, pressed, self._clock.stamp_ms())
 
     def deinit(self) -> None:

@@ -1,6 +1,6 @@
 """Stand-ins for `microcontroller.Pin`, `digitalio` and `analogio`."""
 
-from ..pins import convert
+from ..pins import read_u16
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -55,8 +55,4 @@ class AnalogIn:
 
     @property
     def value(self) -> int:
-        board = self._pin.board
-        self._pin.clock.samples += 1
-        board.processor.spend(80_000)
-        code = convert(board, self._pad, board.now_ns)
-        return code << 4 | code >> 8
+        return read_u16(self._pin.board, self._pad, 80_000)

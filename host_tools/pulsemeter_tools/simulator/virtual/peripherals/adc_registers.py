@@ -21,7 +21,7 @@ class Peripheral:
     def __init__(self, board: "VirtualBoard") -> None:
         self._board = board
         self._base, request = _BASE_AND_REQUEST.get(board.chip["name"], (0, 0))
-        self._fifo = Fifo(request, 4)
+        self._fifo = Fifo(request, 4, "dma_sample")
         self._registers = {_CS: 0, _FCS: 0, _DIV: 0}
         self._starts = 0
 

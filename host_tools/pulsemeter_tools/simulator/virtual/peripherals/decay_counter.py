@@ -19,6 +19,7 @@ _WAIT_NS = 200_000
 class Model:
     def __init__(self, machine: "StateMachine", charged: int) -> None:
         self._machine = machine
+        machine.rx.kind = "decay"
         self._board = machine.board
         self._charged = charged
         self._emitter = machine.board.pad(machine.pins["out_base"])
@@ -91,6 +92,7 @@ class Peripheral:
     def _time_pulse_us(self, pin: "Pin", level: int, timeout_us: int) -> int:
         """For a pulse that has begun, or never will."""
         processor, pad = self._board.processor, self._board.pad(pin.number)
+        self._board.work.owe("pulse")
         processor.spend(_CALL_NS + int(1000 * processor.random()), True)
         if pad.level != level:
             processor.spend(timeout_us * 1000, True)

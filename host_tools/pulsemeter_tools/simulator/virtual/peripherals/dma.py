@@ -12,9 +12,13 @@ _EBUSY = 16
 
 
 class Fifo:
-    """A peripheral's output, which the channel that its request paces takes at once."""
+    """A peripheral's output, which the channel that its request paces takes at once.
 
-    def __init__(self, request: int, depth: int) -> None:
+    `kind` names the work that each value makes.
+    """
+
+    def __init__(self, request: int, depth: int, kind: str) -> None:
+        self.kind = kind
         self.values: list[int] = []
         self.request = request
         self.channel: DMA | None = None
@@ -39,7 +43,7 @@ class DMA:
             raise OSError(_EBUSY)
         self.channel = self._shared.free.pop(0)
         self.left = 0
-        self._reload = self._address = 0
+        self._reload = self._address = self._unseen = 0
         self._closed = False
 
     @property
@@ -54,6 +58,10 @@ class DMA:
     @property
     def count(self) -> int:
         self._call()
+        if self._unseen:  # what was overwritten meanwhile makes no work
+            held = (self._wrap + 1) >> self._size
+            self.board.work.owe(self._fifo.kind, min(self._unseen, held))
+            self._unseen = 0
         return self.left
 
     def _call(self) -> None:
@@ -93,6 +101,7 @@ class DMA:
         self._buffer[(address - _BUFFER_ADDRESS) >> self._size] = value
         self._address = address & ~wrap | (address + (1 << self._size)) & wrap
         self.left -= 1
+        self._unseen += 1
         if not self.left:
             self.deinit()
 

@@ -37,6 +37,7 @@ class Model:
 
     def _sense(self, level: int) -> None:
         if level:
+            self._machine.board.work.owe_beat(self)
             counts = (self._machine.board.now_ns - self._start_ns) // self._count_ns + 1
             self._machine.push((self._first_count - counts) & _COUNT_MASK)
 

@@ -52,7 +52,7 @@ class StateMachine:
         depth = (4, 0, 8)[options.get("fifo_join", PIO.JOIN_NONE)]
         self.freq_hz = freq
         self.pins = {key: pin.number for key, pin in pins.items()}
-        self.rx = Fifo(number // 4 * 8 + 4 + number % 4, depth)
+        self.rx = Fifo(number // 4 * 8 + 4 + number % 4, depth, "edge")
         self.tx: list[int] = []
         self.push = self.rx.push  # says whether there was room
         self._model = MODELS[words](self)

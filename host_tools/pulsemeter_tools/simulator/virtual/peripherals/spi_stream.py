@@ -59,7 +59,7 @@ class Peripheral:
             modules["machine"].freq = lambda: self._clock_hz
             board.peripherals["rp2"].DMA = board.bound(SendingDMA)
             for address, request in self._requests.items():
-                board.peripherals["dma"].registers[address] = Fifo(request, 8)
+                board.peripherals["dma"].registers[address] = Fifo(request, 8, "spi_byte")
 
     def struct(self, address: int, _fields: dict[str, int]) -> "Peripheral":
         if address != self._timer:

@@ -1,0 +1,54 @@
+"""The virtual board's costs, against the instructions that the emulated chip counts."""
+
+import pytest
+
+from pulsemeter_tools import simulator
+from pulsemeter_tools.simulator.scenario import Scenario
+from tests.chip.pico import Pico, board_file, needs_chip
+from tests.support.sensor_bench import PULSE
+
+pytestmark = [*needs_chip, pytest.mark.long]
+
+
+@pytest.fixture(scope="module")
+def pico():
+    return Pico()
+
+
+def virtual_load(board, mode, seconds):
+    simulation = simulator.start(Scenario(board, [PULSE, PULSE]))
+    time, processor = simulation.board.time, simulation.board.processor
+    sleep_ms, idle_ns = time.sleep_ms, []
+
+    def timed_sleep_ms(duration_ms):
+        before_ns = processor.handlers_ns
+        sleep_ms(duration_ms)
+        idle_ns.append(duration_ms * 1e6 - (processor.handlers_ns - before_ns))
+
+    time.sleep_ms = timed_sleep_ms
+    simulation.send(mode)
+    simulation.play()
+    simulation.run(seconds)
+    simulation.close()
+    return 1 - sum(idle_ns) / (seconds * 1e9)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "capture", "mode", "settle_s"),
+    [
+        ("analog", "auto", b"X", 4),  # much of this load comes only once beats are found
+        ("analog", "interrupts", b"I", 0.1),
+        ("max30102", "auto", b"I", 0.1),
+        ("ads8361", "auto", b"X", 0.1),
+    ],
+)
+def test_the_virtual_pico_is_as_busy_as_the_emulated_one(pico, sensor, capture, mode, settle_s):
+    """If the firmware's speed changes for good, fit the costs in `virtual/work.py` anew."""
+    board = board_file(sensor, capture=capture)
+    with pico.measuring(board, PULSE, PULSE) as chip:
+        pico.rig.play()
+        pico.listen(mode, settle_s)
+        before_ns = chip.busy_ns
+        chip.run(1)  # which holds one second's readings, wherever it starts
+        load = (chip.busy_ns - before_ns) / 1e9
+    assert virtual_load(board, mode, 12) == pytest.approx(load, rel=0.3)
