@@ -14,7 +14,8 @@ def test_the_deepest_calls_stay_shallow(tmp_path):
     depths = set()
 
     def watch(frame, event, _):
-        if event == "call" and "pulsemeter_tools" not in frame.f_code.co_filename:
+        module = frame.f_globals.get("__name__", "")
+        if event == "call" and module.startswith(("pulsemeter.", "adafruit_bus_device")):
             names = [each.f_code.co_name for each, _ in walk_stack(frame)]
             if "step" in names and "<module>" not in names[: names.index("step")]:
                 depths.add(names.index("step") + 1)
