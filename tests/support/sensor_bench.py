@@ -11,8 +11,9 @@ from tests.support.bench import INTERRUPTS, events, pulse
 TRUTH_MS = [790, 803, 841, 822.5, 768, 775, 856] * 8
 PULSE = pulse(TRUTH_MS)
 _BEATS_S = np.cumsum([500, *TRUTH_MS]) / 1000
+NO_DISPLAY = {"outputs": {"display": {"enabled": False}}}
 # A sensor that the loop itself paces loses nothing only if the loop has no display to draw.
-LOOP_PACED = INTERRUPTS | {"outputs": {"display": {"enabled": False}}}
+LOOP_PACED = INTERRUPTS | NO_DISPLAY
 
 
 def model(simulation, name):

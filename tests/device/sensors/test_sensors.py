@@ -3,16 +3,18 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.model.events import Gap, Reading, Samples
+from pulsemeter_tools.model.events import Reading, Samples
 from pulsemeter_tools.simulator import stimulus
 from tests.support import CORPUS, needs_corpus
 from tests.support.bench import INTERRUPTS, booted, events, intervals_us, listen
 from tests.support.sensor_bench import (
     LOOP_PACED,
+    NO_DISPLAY,
     PULSE,
     assert_intervals_are_true,
     faults,
     losses,
+    missing_samples,
     stall_at,
 )
 
@@ -27,20 +29,6 @@ EACH_WAY = pytest.mark.parametrize(
 def error_ms(sensor, changes):
     """Without PIO, a microsecond of decay is a sixth of this pulse."""
     return 12 if sensor == "led_led" and changes else 3
-
-
-def holes(data):
-    """The samples that A's frames skip: where the meter tells of a gap, and elsewhere."""
-    told = untold = 0
-    last, gap = None, False
-    for event in events(data, (Samples, Gap), "A"):
-        if isinstance(event, Gap):
-            gap = True
-            continue
-        hole = (event.time_s - last.time_s) * last.rate_hz - len(last.values) if last else 0
-        told, untold = (told + hole, untold) if gap else (told, untold + hole)
-        last, gap = event, False
-    return told, untold
 
 
 @EACH_WAY
@@ -61,11 +49,32 @@ def test_stalls_bend_no_interval_and_each_lost_sample_is_counted(sensor, changes
             stall_at(meter, second, stall_ms)
         data = listen(meter, b"X", 18)
     assert_intervals_are_true(data, at_least=8, error_ms=error_ms(sensor, changes))
-    lost, (never_taken, never_sent) = losses(data), holes(data)
-    assert 0 < lost["samples"] == pytest.approx(never_taken, abs=3)
-    # A ring's backlog may be too much for the link. Each frame that is then dropped is a write.
-    longest = max(len(block.values) for block in events(data, Samples))
-    assert -1 < never_sent < 1 + longest * lost.get("writes", 0)
+    lost, missing = losses(data), missing_samples(data)
+    if (sensor, changes) == ("analog", {}):
+        # Its ring's backlog is too much for mode X, which drops frames. The next test is exact.
+        longest = max(len(block.values) for block in events(data, Samples))
+        assert 0 < lost["samples"] < missing <= lost["samples"] + longest * lost["writes"]
+    else:
+        assert 0 < lost["samples"] == pytest.approx(missing, abs=3)
+
+
+def test_what_overruns_the_ring_of_the_adc_is_what_mode_s_lacks():
+    def time_and_count():
+        """Just after a pass, when no sample waits."""
+        data = meter.read()
+        for _ in range(100):
+            if more := listen(meter, b"", 0.001, play=False):
+                break
+        return meter.board.now_ns, len(data + more + listen(meter, b"", 0.01, play=False))
+
+    with booted(PULSE, sensor="analog", changes=NO_DISPLAY) as meter:
+        listen(meter, b"S", 1)
+        start_ns, _ = time_and_count()
+        stall_at(meter, 0.005, 1500)
+        meter.run(3)
+        end_ns, count = time_and_count()
+        lost = losses(listen(meter, b"X", 1.1, play=False))
+    assert lost == {"samples": pytest.approx((end_ns - start_ns) / 2e6 - count, abs=3)}
 
 
 @pytest.mark.parametrize("sensor", SAMPLED)
