@@ -71,7 +71,11 @@ def test_an_optical_sensor_gives_the_pulse_and_its_intervals(sensor, rate_hz, er
     truth_ms = [520, 480, 545, 500, 530, 490, 510]
     wave = pulse(truth_ms)
     with on_the_chip(wave, sensor) as simulation:
-        data = listen(simulation, b"X", 4.2)
+        data = listen(simulation, b"X", 3.9)
+        counted = len(events(data, Losses))
+        while len(events(data, Losses)) == counted:  # so that the counts cover all the samples
+            data += listen(simulation, b"", 0.05, play=False)
+            assert len(data) < 10_000
         assert b"Traceback" not in simulation.console.delivered
     assert not faults(data)
     # The first pulse has none before it, so its shape is another.
