@@ -1,5 +1,6 @@
 """Builds the sensor, channels and outputs from the configuration, and runs the loop."""
 
+import gc
 import json
 
 from pulsemeter import __version__, options, ports
@@ -27,6 +28,11 @@ _SECOND_US = const(1_000_000)
 # Half of the loop's work is per pass, not per sample. So while DMA holds the samples and nobody
 # watches them, a pass takes as many as the detector works on at a time.
 _LONG_PAUSE_MS = const(120)
+# To load one more output: its code, the buffers of two channels, and room for garbage.
+_ROOM_BYTES = const(50_000)
+# The order of loading; the others have 0. What is on by default may not even be wired.
+_RANKS = {"serial": -1, "log": 1, "display": 2, "button": 3}
+_NO_ROOM = "too little memory for %s: switch off the outputs that you do not use"
 
 
 class Meter:
@@ -36,16 +42,17 @@ class Meter:
         self.board = board
         self.outputs: list[Output] = []
         self.pause_ms = 0  # between passes, if it may be longer than the sensor's
+        self._fault = ""
         self._beat = Beat()
         self._markers_us: list[int] = []
 
     def build(self, config: "Options") -> None:
         started_us = self.board.ticks_us()
         # Compiling a module can take longer than the capture rings hold, so load them all first.
-        modules = {name: options.load("outputs", name) for name in config["outputs"]}
         module = options.load("sensors", config["sensor"])
         if "edge_pins" not in module.OPTIONS:  # beats will come from samples
             options.load("core", "detector")
+        modules = _load_outputs(config["outputs"])
         given = config["sensors"][config["sensor"]]
         self.sensor: Sensor = module.build(self.board, options.with_defaults(module, given))
         count = self.sensor.channels
@@ -55,6 +62,9 @@ class Meter:
         self._touching = bytearray(count)
         self._read()
         self._build_outputs(config, modules)
+        left_out = [name for name in config["outputs"] if name not in modules]
+        if left_out:
+            self._fault = _NO_ROOM % ", ".join(sorted(left_out))
         attended = "display" in modules or "button" in modules
         self._unwatched_ms = 0 if attended or not self.board.paced else _LONG_PAUSE_MS
 
@@ -104,7 +114,7 @@ class Meter:
 
     def faults(self) -> list[str]:
         """What is wrong with the sensor and the outputs just now, in words."""
-        faults = [self.sensor.fault] + [output.fault for output in self.outputs]
+        faults = [self.sensor.fault, self._fault] + [output.fault for output in self.outputs]
         return [fault for fault in faults if fault]
 
     def _show(self, blocks: "list[SampleBlock]") -> None:
@@ -151,6 +161,18 @@ class Meter:
             elif channel.quality == codes.NO_CONTACT and self._touching[index]:
                 self._touching[index] = 0
                 self.sink.count(losses.CONTACTS)
+
+
+def _load_outputs(wanted: "Options") -> "dict[str, Any]":
+    """Their modules, as far as the heap allows. A meter with no display beats one that crashes."""
+    modules = {}
+    mem_free = gc.mem_free  # type: ignore[attr-defined]
+    for name in sorted(wanted, key=lambda name: _RANKS.get(name, 0)):
+        if mem_free() < _ROOM_BYTES:
+            gc.collect()
+        if name == "serial" or mem_free() >= _ROOM_BYTES:
+            modules[name] = options.load("outputs", name)
+    return modules
 
 
 def _read_config() -> "Options":

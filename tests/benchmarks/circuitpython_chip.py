@@ -23,7 +23,8 @@ import gc
 from pulsemeter import meter
 def second(self, now_us, usual=meter.Meter._next_second):
     usual(self, now_us)
-    if self.readings.uptime_s == 1:
+    if meter.Meter._next_second is not usual:
+        meter.Meter._next_second = usual
         gc.collect()
         print(" ", gc.mem_free(), "bytes free")
 meter.Meter._next_second = second

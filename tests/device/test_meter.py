@@ -104,3 +104,11 @@ def test_a_bad_configuration_is_explained_at_the_repl(text, tmp_path):
         listen(meter, b"\x03", 0.5)
         assert b"run: pulsemeter flash" in listen(meter, b"\x04", 0.5)
         assert meter.board.at_repl
+
+
+@pytest.mark.parametrize("board", ["pico", "feather_nrf52840"])
+def test_with_too_little_heap_it_measures_and_names_the_outputs_left_out(board):
+    with booted(pulse(WOBBLE_MS * 3), board=board, limits={"free_bytes": 30_000}) as meter:
+        text = listen(meter, b"H", 22)
+    assert b"! too little memory for button, display, led, log: switch off" in text
+    assert b"RMSSD" in text

@@ -13,6 +13,13 @@ TRANSFERS = 1 << 27  # on an RP2350, bits from 28 up choose a mode
 
 def _memory(dma: "Any", typecode: str, size: int) -> "array[int]":
     """Memory that holds `size` bytes at a multiple of `size`, where the hardware wraps."""
+    try:
+        return _aligned(dma, typecode, size) or array(typecode, bytes(2 * size))
+    except MemoryError:  # the tries take more for a moment than twice the size does for good
+        return array(typecode, bytes(2 * size))
+
+
+def _aligned(dma: "Any", typecode: str, size: int) -> "array[int] | None":
     blank, misses = bytes(size), []
     for _ in range(3):
         values = dma.write = array(typecode, blank)
@@ -21,7 +28,7 @@ def _memory(dma: "Any", typecode: str, size: int) -> "array[int]":
             return values
         # Large objects mostly follow one another, so a spacer tends to align the next try.
         misses.append((values, bytearray(size + short)))
-    return array(typecode, blank + blank)
+    return None
 
 
 class DmaRing:

@@ -25,6 +25,7 @@ class Limits:
     console_baud: int = 0  # of a UART that all console output must also pass
     erase_ms: int = 45
     flash_bytes: int = 1408 * 1024
+    free_bytes: int = 100_000  # of the heap
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from pulsemeter_tools.board.resources import BUS_DEVICE_PACKAGE, FIRMWARE_PACKAG
 
 _PACKAGES = {path.name: path.parent for path in (FIRMWARE_PACKAGE, BUS_DEVICE_PACKAGE)}
 # The host's modules that a board has too. Any other, `typing` say, is missing, as it is there.
-_SHARED = {"array", "binascii", "errno", "gc", "io", "json", "math", "struct"}
+_SHARED = {"array", "binascii", "errno", "io", "json", "math", "struct"}
 
 
 @functools.cache

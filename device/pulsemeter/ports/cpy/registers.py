@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from typing import Any
 
 _RAM = const(0x20000000)
-_LOOK_BYTES = const(1024)
+_STRIDE_BYTES = const(1024)
+_MARK = const(0x2B5A0000)
+_PROOF = const(0x14A5C3E1)
 _DMA = 0x50000000
 _CHANNEL = const(11)  # CircuitPython hands them out from 0, and the meter asks for none
 _READ = _DMA + 0x2C0  # that channel's registers
@@ -42,20 +44,18 @@ class Words:
 
 
 def _address_of(values: "array[int]") -> int:
-    """CircuitPython tells no address, so look for the one place in RAM that follows a write.
-
-    The first eight bytes are overwritten. They start a heap block, so no look cuts them in two.
-    """
+    """CircuitPython tells no address. So number the buffer's first words, and find one in RAM."""
+    for offset in range(0, _STRIDE_BYTES, 4):
+        struct.pack_into("<I", values, offset, _MARK + offset)
     ram = AddressRange(start=_RAM, length=_RAM_BYTES)
-    mark, proof = b"\x89where?\xf1", b"\x8ahere!!\xf2"
-    struct.pack_into("8s", values, 0, mark)
-    for start in range(0, _RAM_BYTES, _LOOK_BYTES):
-        seen, at = ram[start : start + _LOOK_BYTES], -1
-        while (at := seen.find(mark, at + 1)) >= 0:
-            struct.pack_into("8s", values, 0, proof)
-            if ram[start + at : start + at + 8] == proof:
-                return _RAM + start + int(at)
-            struct.pack_into("8s", values, 0, mark)  # that was only a copy
+    for at in range(0, _RAM_BYTES, _STRIDE_BYTES):
+        offset = int.from_bytes(ram[at : at + 4], "little") - _MARK
+        if 0 <= offset < _STRIDE_BYTES:
+            struct.pack_into("<I", values, offset, _PROOF)
+            # Only our buffer follows the change; one that was numbered earlier does not.
+            if int.from_bytes(ram[at : at + 4], "little") == _PROOF:
+                return _RAM + at - offset
+            struct.pack_into("<I", values, offset, _MARK + offset)
     raise ValueError  # the heap is not in the chip's own RAM
 
 

@@ -48,7 +48,7 @@ class CircuitPython:
             "analogio": Module(AnalogIn=pins.AnalogIn),
             "busio": Module(I2C=buses.I2C, UART=buses.UART),
             "digitalio": Module(DigitalInOut=pins.DigitalInOut, Pull=Module(UP=1)),
-            "gc": Module(collect=clock.collect),
+            "gc": Module(collect=clock.collect, mem_free=board.peripherals["heap"].mem_free),
             "keypad": Module(Keys=keypad.Keys, Event=keypad.Event),
             "microcontroller": Module(pin=all_pins, reset=board.reset),
             "os": board.flash,
