@@ -18,7 +18,7 @@ from tests.support.virtual_card import VirtualCard
 LIVE = """
 import sys, time
 from pulsemeter_tools.live.soundcard.source import SoundCardSource
-source = SoundCardSource(sys.argv[1])
+source = SoundCardSource(sys.argv[1], lambda warning: None)
 start_s, cpu_s = time.monotonic(), time.process_time()
 while time.monotonic() < start_s + 20:
     source.read()
@@ -40,7 +40,10 @@ def accuracy(modulation, seconds):
         pulse, _ = frontend_model.corpus_pulse(name, PULSE_HZ, seconds)
         with tempfile.TemporaryDirectory() as folder:
             path = write_wav(Path(folder) / "a.wav", card.fs_hz, card.record(pulse), sample_format)
-            pair = rmssd_ms(pulse, PULSE_HZ), rmssd_ms(*wav.read(path, modulation)[0])
+            pair = (
+                rmssd_ms(pulse, PULSE_HZ),
+                rmssd_ms(*wav.read(path, modulation, lambda warning: None)[0]),
+            )
         if None not in pair:
             errors_ms[name] = abs(pair[1] - pair[0])
         elif any(pair):

@@ -1,7 +1,6 @@
 """The delay between the pulses at two sites, by Chong's cross-correlation of 5 s blocks."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.interpolate import CubicSpline
 from pulsemeter_tools.analysis.metrics import Outcome, split
 from pulsemeter_tools.analysis.waveforms import vertex
 from pulsemeter_tools.model.arrays import Floats
+from pulsemeter_tools.model.callbacks import Progress
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.track import Track
 from pulsemeter_tools.model.wording import lasting, too_short
@@ -69,7 +69,7 @@ def delay(
     b: Track,
     *,
     skew_s: float | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Delay:
     """`skew_s` is how much later than A the ADC samples B; by default, what the file says."""
     skew_s = b.skew_s - a.skew_s if skew_s is None else skew_s

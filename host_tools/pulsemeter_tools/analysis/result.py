@@ -1,7 +1,6 @@
 """One channel's beats and metrics, as `analyze` gives them."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,6 +12,7 @@ from pulsemeter_tools.analysis.beats import NO_PULSE, Beats, of_track
 from pulsemeter_tools.analysis.metrics import Intervals, Method, measure, split
 from pulsemeter_tools.analysis.summary import Summary
 from pulsemeter_tools.model.arrays import runs
+from pulsemeter_tools.model.callbacks import Progress
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.track import Track, check_size
 from pulsemeter_tools.model.wording import explain
@@ -30,7 +30,7 @@ class AnalysisOptions(Method):
     detector: str | None = None  # "device" or "nagy"; None prefers a file's own beats
     window_s: float | None = None
     fft_rate: bool = False
-    progress: Callable[[float], None] | None = None
+    progress: Progress | None = None
 
     def __post_init__(self) -> None:
         for flag, value, known in (

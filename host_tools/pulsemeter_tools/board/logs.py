@@ -5,43 +5,21 @@ A log counts as fetched while a file with its SHA-256 lies in the folder, under 
 
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain, count
 from pathlib import Path
-from typing import Protocol
 
 from pulsemeter.outputs.log import FOLDER, SUFFIX
 from pulsemeter_tools.board.install import circuitpython, remote
 from pulsemeter_tools.board.install.drive import DriveStore
-from pulsemeter_tools.board.install.files import RemoteStore, sha256
+from pulsemeter_tools.board.install.store import RemoteStore, Store, sha256
+from pulsemeter_tools.model.callbacks import Say
 from pulsemeter_tools.model.errors import PulsemeterError
 
 _FOLDER = FOLDER.lstrip("/")
 _LOG_PATH = re.compile(rf"{_FOLDER}/([0-9]+{re.escape(SUFFIX)})")
-_CHUNK_BYTES = 2048
-
-
-class Store(Protocol):
-    """A board's file system. Paths are relative to its root."""
-
-    def hashes(self, paths: Collection[str]) -> dict[str, str]:
-        """The SHA-256 of each file in those folders."""
-
-    def size(self, path: str) -> int: ...
-
-    def read(self, path: str) -> bytes: ...
-
-    def remove(self, path: str) -> None: ...
-
-
-class BoardStore(RemoteStore):
-    def size(self, path: str) -> int:
-        return int(self._transport.fs_stat("/" + path).st_size)
-
-    def read(self, path: str) -> bytes:
-        return bytes(self._transport.fs_readfile("/" + path, _CHUNK_BYTES))
 
 
 @dataclass(frozen=True)
@@ -57,7 +35,7 @@ class Log:
 
 
 @contextmanager
-def opened(port: str | None, folder: Path) -> Iterator[Store]:
+def opened(port: str | None, folder: Path, note: Say) -> Iterator[Store]:
     """The drive or the board of that name. A board stops meanwhile, which ends its open log."""
     if folder.exists() and not folder.is_dir():
         raise PulsemeterError(f"{folder} is a file: give --folder a folder")
@@ -68,11 +46,11 @@ def opened(port: str | None, folder: Path) -> Iterator[Store]:
         return
     with remote.connect(port) as transport:
         if remote.identify(transport).runtime == "circuitpython":
-            with circuitpython.borrowed_drive(transport) as store:
+            with circuitpython.borrowed_drive(transport, note) as store:
                 yield store
             return
         try:
-            yield BoardStore(transport)
+            yield RemoteStore(transport)
         except (PulsemeterError, KeyboardInterrupt):
             remote.restart(transport)
             raise

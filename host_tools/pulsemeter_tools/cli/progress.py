@@ -1,20 +1,12 @@
 """What the terminal shows while a recording is made."""
 
-from rich.filesize import decimal
 from rich.text import Text
 
 from pulsemeter_tools.formats.recording.writer import Recorder
 from pulsemeter_tools.live.keyboard import Keyboard
 from pulsemeter_tools.live.session import Session
-from pulsemeter_tools.model import wording
 from pulsemeter_tools.model.events import Event, Gap, Marker
 from pulsemeter_tools.views import dashboard, terminal
-
-WAITING = "No data is coming. Check the cable: measuring goes on when the board is back."
-
-
-def extent(recorder: Recorder) -> str:
-    return f"{wording.minutes(round(recorder.saved_s))}, {decimal(recorder.size_bytes)}"
 
 
 def show(session: Session, recorder: Recorder) -> None:
@@ -23,9 +15,9 @@ def show(session: Session, recorder: Recorder) -> None:
 
     def status() -> Text:
         return Text.assemble(
-            (f"{WAITING}\n" if session.silent else "", "bold yellow"),
+            (f"{dashboard.WAITING}\n" if session.silent else "", "bold yellow"),
             ("Recording ", "bold red"),
-            f"{terminal.printable(str(recorder.path))}   {extent(recorder)}\n",
+            f"{terminal.printable(str(recorder.path))}   {dashboard.extent(recorder)}\n",
             ("Enter sets a marker. Note: ", "dim"),
             terminal.printable(keyboard.typed),
         )

@@ -11,6 +11,7 @@ from serial.tools.list_ports_common import ListPortInfo
 from pulsemeter_tools.board import serial_ports
 from pulsemeter_tools.live import sources
 from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.callbacks import Say
 from pulsemeter_tools.model.errors import PulsemeterError, SourceLostError
 from pulsemeter_tools.model.events import Event, Gap, Info, Source
 
@@ -20,14 +21,14 @@ _RETRY_S = 0.5
 _PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys)\d+")
 
 
-def open_lasting(name: str | None) -> Source:
+def open_lasting(name: str | None, warn: Say) -> Source:
     """As `sources.open_source`, but it outlasts a pulled cable."""
     name = name or serial_ports.find_port()
     if _PSEUDO_TERMINAL.fullmatch(name):
-        return sources.open_source(name)
+        return sources.open_source(name, warn)
     find_again = _finder(name)
-    first = sources.open_source(name)
-    again = getattr(first, "again", lambda: sources.open_source(find_again()))
+    first = sources.open_source(name, warn)
+    again = getattr(first, "again", lambda: sources.open_source(find_again(), warn))
     return Reconnecting(again, first)
 
 

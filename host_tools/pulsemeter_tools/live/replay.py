@@ -14,6 +14,7 @@ from pulsemeter_tools.analysis.pipeline import Pipeline
 from pulsemeter_tools.analysis.playback import play
 from pulsemeter_tools.formats import files
 from pulsemeter_tools.formats.files import recording, stream_capture
+from pulsemeter_tools.model.callbacks import Say
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Event, Info, Samples
 from pulsemeter_tools.model.track import ReadOptions, Track
@@ -56,7 +57,7 @@ def _time_s(event: Event) -> float:
     return getattr(event, "time_s", -np.inf)
 
 
-def events_of(path: Path, options: ReadOptions = ReadOptions()) -> Iterator[Event]:  # noqa: B008
+def events_of(path: Path, options: ReadOptions, warn: Say) -> Iterator[Event]:
     """What the source said, where the file has kept that; else what the core makes of it."""
     if path.is_file():
         head = files.head_of(path)
@@ -64,7 +65,8 @@ def events_of(path: Path, options: ReadOptions = ReadOptions()) -> Iterator[Even
             if kind.matches(head, options):
                 return _stored(path, kind.batches(path, replace(options, progress=None)))
     tracks = files.read(path, options)
-    files.warn_of(path, tracks)
+    for warning in files.warnings_of(path, tracks):
+        warn(warning)
     markers = sorted(tracks[0].markers, key=_time_s)
     merged = heapq.merge(markers, *map(_measured, tracks), key=_time_s)
     return chain([Info(tracks[0].description)], merged)

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from pulsemeter_tools.board import serial_ports
 from pulsemeter_tools.model.errors import SourceLostError
-from pulsemeter_tools.simulator import Simulation
+from pulsemeter_tools.model.simulation import Simulation
 
 _STEP_S = 0.05
 _MOST_BYTES = 1 << 16

@@ -1,6 +1,5 @@
 """What every reader takes and gives."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from string import ascii_uppercase
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pulsemeter_tools.model.arrays import Bools, Floats
+from pulsemeter_tools.model.callbacks import Progress
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Marker
 
@@ -33,7 +33,7 @@ class ReadOptions:
     decimal: str | None = None  # "comma" or "point"
     sheet: str | None = None
     mode: str | None = None  # of raw bytes: "S", "T" or "U"
-    progress: Callable[[float], None] | None = None  # told the share that has been read
+    progress: Progress | None = None  # told the share that has been read
 
 
 @dataclass

@@ -1,25 +1,7 @@
 """Runs the shipped firmware without a board, at each of three levels."""
 
-from typing import Protocol
-
+from pulsemeter_tools.model.simulation import Simulation
 from pulsemeter_tools.simulator.scenario import Scenario
-
-
-class Simulation(Protocol):
-    """A board whose firmware has been started, and whose time passes only in `run`."""
-
-    def send(self, data: bytes) -> None: ...
-
-    def play(self) -> None:
-        """Start the scenario's signals."""
-
-    def run(self, seconds: float) -> None: ...
-
-    def read(self) -> bytes:
-        """What has come out of USB since the last call."""
-
-    def close(self) -> None:
-        """Cut the power."""
 
 
 def start(scenario: Scenario, runtime: str = "cpython") -> Simulation:

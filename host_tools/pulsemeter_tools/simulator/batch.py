@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pulsemeter_tools.simulator import Simulation
+from pulsemeter_tools.model.simulation import Simulation
 
 BOOT_S = 0.2  # enough for the loop's first passes, and so for the greeting
 _STEP_S = 1.0

@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from typing import Protocol
 
-from pulsemeter_tools.simulator import Simulation
+from pulsemeter_tools.model.simulation import Simulation
 
 _STEP_S = 0.01
 _MOST_BYTES = 4096

@@ -7,14 +7,17 @@ from dataclasses import asdict
 
 import numpy as np
 from rich.console import Group, RenderableType
+from rich.filesize import decimal
 from rich.live import Live
 from rich.panel import Panel
 from rich.text import Text
 
+from pulsemeter_tools.formats.recording.writer import Recorder
 from pulsemeter_tools.model import wording
 from pulsemeter_tools.model.events import Beat, Event, Gap, Info, Losses, Marker, Reading, Samples
 from pulsemeter_tools.views import terminal
 
+WAITING = "No data is coming. Check the cable: measuring goes on when the board is back."
 _TRACE_S = 4.0
 _TRACE_COLUMNS = 72
 # Rows of the panel: each metric's key, and how to write it.
@@ -44,6 +47,10 @@ def row(reading: Reading, index: int) -> Text:
 
 def describe_losses(counts: dict[str, int]) -> str:
     return ", ".join(f"{name.replace('_', ' ')} {n}" for name, n in counts.items() if n)
+
+
+def extent(recorder: Recorder) -> str:
+    return f"{wording.minutes(round(recorder.saved_s))}, {decimal(recorder.size_bytes)}"
 
 
 def faults_in(info: Info) -> list[str]:

@@ -65,7 +65,7 @@ def test_any_text_is_a_calibration_or_one_clear_error(points):
 def test_the_command_prints_distances(monkeypatch, capsys):
     simulation = sim.start(Scenario(config.load("pico", "led_distance"), [plate(20)]))
     source = BoardSource(SimulatedTransport(simulation, fast=True))
-    monkeypatch.setattr(sources, "open_source", lambda port: source)
+    monkeypatch.setattr(sources, "open_source", lambda port, warn: source)
     distance(point=["10:432", "30:2340", "50:5740"], seconds=2, json=True)
     reading = json.loads(capsys.readouterr().out.splitlines()[-1])
     assert reading == pytest.approx({"decay_us": 1200, "distance_mm": 20}, rel=0.01)

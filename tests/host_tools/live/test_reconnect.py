@@ -47,7 +47,7 @@ def desk(monkeypatch):
     """The ports that are plugged in, and the names that were opened."""
     ports, opened = [], []
 
-    def open_source(name):
+    def open_source(name, warn):
         opened.append(name)
         return Scripted([beat(0), LOST])
 
@@ -59,7 +59,7 @@ def desk(monkeypatch):
 def test_the_same_board_is_found_under_another_name(desk):
     ports, opened = desk
     ports[:] = [port("COM3", "ours", "1-1")]
-    source = reconnect.open_lasting(None)
+    source = reconnect.open_lasting(None, print)
     ports[:] = [port("COM3", "theirs", "1-1")]
     assert [len(source.read()) for _ in range(4)] == [1, 1, 0, 0]
     ports.append(port("COM4", "ours", "1-2"))
@@ -70,7 +70,7 @@ def test_the_same_board_is_found_under_another_name(desk):
 def test_a_twin_with_no_serial_number_is_not_taken_for_it(desk):
     ports, opened = desk
     ports[:] = [port("COM3", None, "1-1"), port("COM4", None, "1-2")]
-    source = reconnect.open_lasting("COM4")
+    source = reconnect.open_lasting("COM4", print)
     ports.pop()
     assert [len(source.read()) for _ in range(4)] == [1, 1, 0, 0]
     ports.append(port("COM5", None, "1-2"))
@@ -79,4 +79,4 @@ def test_a_twin_with_no_serial_number_is_not_taken_for_it(desk):
 
 
 def test_a_pseudo_terminal_is_not_opened_again_since_it_may_be_someone_elses(desk):
-    assert isinstance(reconnect.open_lasting("/dev/pts/7"), Scripted)
+    assert isinstance(reconnect.open_lasting("/dev/pts/7", print), Scripted)

@@ -11,8 +11,8 @@ from mpremote.transport_serial import SerialTransport
 from pulsemeter_tools.board import serial_ports
 from pulsemeter_tools.board.install import drive, remote
 from pulsemeter_tools.board.install.drive import DriveStore
+from pulsemeter_tools.model.callbacks import Say
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.views import terminal
 
 PATIENCE_S = 30  # for a port or a drive to come back
 RESET_S = 1.5  # until the old port has surely gone
@@ -24,7 +24,7 @@ _SAFE_MODE = "start the board in safe mode (press reset, and again within a seco
 
 
 @contextmanager
-def borrowed_drive(transport: SerialTransport) -> Iterator[DriveStore]:
+def borrowed_drive(transport: SerialTransport, note: Say) -> Iterator[DriveStore]:
     """The drive, writable, while the board waits in its REPL. Then the board is reset.
 
     `transport` comes from `remote.connect`, and is of no use afterwards.
@@ -32,9 +32,10 @@ def borrowed_drive(transport: SerialTransport) -> Iterator[DriveStore]:
     uid = transport.eval(_UID)
     with ExitStack() as stack:
         if paused := not transport.eval(_IS_THE_COMPUTERS):
+            note("The board has the drive to itself. Restarting it to borrow that")
             transport = stack.enter_context(_without_boot_script(transport))
         try:
-            store = _wait_for_drive(uid, paused)
+            store = _wait_for_drive(uid, paused, note)
             yield store
         except OSError as error:
             raise PulsemeterError(_explain(error)) from error
@@ -45,7 +46,6 @@ def borrowed_drive(transport: SerialTransport) -> Iterator[DriveStore]:
 @contextmanager
 def _without_boot_script(transport: SerialTransport) -> Iterator[SerialTransport]:
     # Not by safe mode: asked for by a program, an nRF with Bluetooth on enters its bootloader.
-    terminal.note("The board has the drive to itself. Restarting it to borrow that")
     find = serial_ports.finder(transport.device_name, console=True)
     rename = f"os.rename('/{_BOOT}', '/{_PAUSED_BOOT}')"
     transport.exec(f"import os\nif '{_BOOT}' in os.listdir('/'): {rename}")
@@ -83,7 +83,7 @@ def _openings(find: Callable[[], str | None]) -> Iterator[SerialTransport]:
             yield transport
 
 
-def _wait_for_drive(uid: bytes, paused: bool) -> DriveStore:
+def _wait_for_drive(uid: bytes, paused: bool, note: Say) -> DriveStore:
     for attempt, _ in enumerate(_tries()):
         # The mount from before a reset may linger, but cannot show the renamed script.
         if (root := drive.find(uid)) and not (paused and (root / _BOOT).exists()):
@@ -92,7 +92,7 @@ def _wait_for_drive(uid: bytes, paused: bool) -> DriveStore:
                 store.rename(_PAUSED_BOOT, _BOOT)
             return store
         if not attempt:
-            terminal.note("Waiting for the CIRCUITPY drive. Mount it, if that is not automatic")
+            note("Waiting for the CIRCUITPY drive. Mount it, if that is not automatic")
     raise PulsemeterError(
         "the board's CIRCUITPY drive is not mounted. Mount it or open it in a file manager, and "
         f"try again. If there is none, {_SAFE_MODE}"

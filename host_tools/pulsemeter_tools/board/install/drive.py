@@ -1,6 +1,5 @@
 """A CircuitPython board's drive, as this computer has it mounted."""
 
-import hashlib
 import os
 import re
 import string
@@ -8,6 +7,8 @@ import sys
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
+
+from pulsemeter_tools.board.install.store import sha256
 
 _MOUNTS = Path("/proc/mounts")
 _FILE_SYSTEMS = ("vfat", "msdos", "exfat", "fuseblk", "9p", "drvfs")
@@ -44,7 +45,7 @@ class DriveStore:
 
     def hashes(self, paths: Collection[str]) -> dict[str, str]:
         names = (file.relative_to(self.root).as_posix() for p in paths for file in self._files(p))
-        return {name: hashlib.sha256(self.read(name)).hexdigest() for name in names}
+        return {name: sha256(self.read(name)) for name in names}
 
     def _files(self, path: str) -> Iterator[Path]:
         top = self.root / path

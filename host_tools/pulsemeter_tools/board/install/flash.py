@@ -1,58 +1,61 @@
 """Installs the firmware and its configuration, restarts the board and waits for its answer."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 from mpremote.transport_serial import SerialTransport
-from rich.progress import track
 
 from pulsemeter.outputs.ab import GREETING
 from pulsemeter_tools.board import config, serial_ports
 from pulsemeter_tools.board.config import BoardFile
 from pulsemeter_tools.board.install import circuitpython, files, remote
 from pulsemeter_tools.board.install.build import build
+from pulsemeter_tools.board.install.store import RemoteStore, Store
 from pulsemeter_tools.board.install.target import board_for
+from pulsemeter_tools.model.callbacks import Progress, Say
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.views import terminal
 
 BOOT_LIMIT_S = 120  # a board that compiles the source takes seconds, and an emulated one longer
 _IDENTITY = (b"\npulsemeter ", b"?")
 
 
-def flash(port: str | None, board: str | None, sensor: str | None) -> BoardFile:
+def flash(
+    port: str | None,
+    board: str | None,
+    sensor: str | None,
+    note: Say,
+    warn: Say,
+    progress: Progress,
+) -> BoardFile:
+    """`progress` is about the copying."""
     if board:
         config.load(board, sensor)  # a wrong file should not even stop the board
     with remote.connect(port) as transport:
         target = remote.identify(transport)
-        terminal.note(f"Found {target} on {transport.device_name}")
+        note(f"Found {target} on {transport.device_name}")
         try:
             board_file = board_for(target, board, sensor)
             wanted = build(board_file, target)
         except PulsemeterError:
             remote.restart(transport)  # nothing was changed, so let it go on as it was
             raise
+
+        def copy(store: Store) -> None:
+            try:
+                copied = files.update(store, wanted, warn, progress)
+            except KeyboardInterrupt:
+                raise PulsemeterError("interrupted. Run this again to finish the copy") from None
+            note(f"Copied {copied} of {len(wanted)} files, and verified them all")
+
         if target.runtime == "circuitpython":
-            answered = _on_drive(transport, board_file, wanted)
+            answered = _on_drive(transport, board_file, copy, note)
         else:
-            _copy(files.RemoteStore(transport), wanted)
+            copy(RemoteStore(transport))
             answered = _start(transport, board_file)
     if not answered:
         raise PulsemeterError(
             "the firmware is installed, but did not answer. `pulsemeter doctor` shows why"
         )
     return board_file
-
-
-def _copy(store: files.Store, wanted: dict[str, bytes]) -> None:
-    try:
-        copied = files.update(store, wanted, _with_progress)
-    except KeyboardInterrupt:
-        raise PulsemeterError("interrupted. Run this again to finish the copy") from None
-    terminal.note(f"Copied {copied} of {len(wanted)} files, and verified them all")
-
-
-def _with_progress(paths: list[str]) -> Iterable[str]:
-    hidden = not terminal.err.is_terminal
-    return track(paths, "Copying", console=terminal.err, transient=True, disable=hidden)
 
 
 def _start(transport: SerialTransport, board: BoardFile) -> bool:
@@ -65,12 +68,14 @@ def _start(transport: SerialTransport, board: BoardFile) -> bool:
         return False
 
 
-def _on_drive(transport: SerialTransport, board: BoardFile, wanted: dict[str, bytes]) -> bool:
+def _on_drive(
+    transport: SerialTransport, board: BoardFile, copy: Callable[[Store], None], note: Say
+) -> bool:
     find_data_port = serial_ports.finder(transport.device_name, console=False)
-    with circuitpython.borrowed_drive(transport) as store:
-        _copy(store, wanted)
+    with circuitpython.borrowed_drive(transport, note) as store:
+        copy(store)
     if "log" in board.config["outputs"]:
-        terminal.note(
+        note(
             "The board logs to its drive, which is therefore read-only for this computer. "
             "The top of boot.py there says how to undo that"
         )

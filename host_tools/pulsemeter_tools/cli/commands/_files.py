@@ -1,11 +1,10 @@
-"""What the commands that read files share: their flags, and the progress bar."""
+"""What the commands that read files share: their flags, the reading and the printing."""
 
 import dataclasses
 import functools
 import inspect
 import json
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -97,18 +96,6 @@ def _given(options: Any, flags: Flags) -> Flags:
     }
 
 
-@contextmanager
-def progress(label: str) -> Iterator[Callable[[float], None]]:
-    """A bar on a terminal's stderr, to be told the share done."""
-    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
-
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn()
-    quiet = not terminal.err.is_terminal
-    with Progress(*columns, console=terminal.err, transient=True, disable=quiet) as bar:
-        task = bar.add_task(terminal.printable(label), total=1)
-        yield lambda share: bar.update(task, completed=share)
-
-
 def read_options(flags: Flags) -> "ReadOptions":
     from pulsemeter_tools.model.track import ReadOptions
 
@@ -118,16 +105,17 @@ def read_options(flags: Flags) -> "ReadOptions":
 def read(path: Path, flags: Flags) -> "list[Track]":
     from pulsemeter_tools.formats import files
 
-    with progress(f"Reading {path.name}") as told:
+    with terminal.progress(f"Reading {path.name}") as told:
         tracks = files.read(path, read_options(flags | {"progress": told}))
-    files.warn_of(path, tracks)
+    for warning in files.warnings_of(path, tracks):
+        terminal.warn(warning)
     return tracks
 
 
 def analyze(path: Path, track: "Track", flags: Flags) -> "Analysis":
     from pulsemeter_tools.analysis import result
 
-    with progress(f"Finding beats in {path.name}, channel {track.channel}") as told:
+    with terminal.progress(f"Finding beats in {path.name}, channel {track.channel}") as told:
         options = result.AnalysisOptions(**_given(result.AnalysisOptions, flags), progress=told)
         try:
             return result.analyze(track, options)

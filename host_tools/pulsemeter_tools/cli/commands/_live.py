@@ -1,10 +1,43 @@
-"""The option that monitor, record and scope share."""
+"""What the commands that follow a live source share."""
 
-from typing import Annotated
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from pulsemeter_tools.views import terminal
+
+if TYPE_CHECKING:
+    from pulsemeter_tools.model.events import Source
 
 Lsl = Annotated[
     bool,
     typer.Option("--lsl", help="Also publish on the Lab Streaming Layer, to the local network."),
 ]
+
+
+def open_source(port: str | None, lasting: bool = True) -> "Source":
+    """What --port names. One that is `lasting` outlasts a pulled cable."""
+    from pulsemeter_tools.live import reconnect, sources
+
+    kind, _, detail = (port or "").partition(":")
+    if kind == "virtual":
+        return _virtual(detail)
+    if (kind, detail) == ("soundcard", "list"):
+        from pulsemeter_tools.live.soundcard.card import list_devices
+
+        print("\n".join(list_devices()))
+        raise typer.Exit
+    return (reconnect.open_lasting if lasting else sources.open_source)(port, terminal.warn)
+
+
+def _virtual(file: str) -> "Source":
+    from pulsemeter_tools.live.board import BoardSource
+    from pulsemeter_tools.live.transports import SimulatedTransport
+    from pulsemeter_tools.simulator import start
+    from pulsemeter_tools.simulator.setup import make_scenario
+
+    scenario = make_scenario([Path(file)] if file else [])
+    duration_s = max(each.duration_s for each in scenario.stimuli) if file else math.inf
+    return BoardSource(SimulatedTransport(start(scenario), duration_s=duration_s))

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from pulsemeter_tools.cli.commands import _files
+from pulsemeter_tools.views import terminal
 
 
 @_files.with_flags(_files.READING)
@@ -23,7 +24,7 @@ def delay(
 
     pair = _files.read_pair(files, channels, flags)
     skew_s = None if skew_us is None else skew_us / 1e6
-    with _files.progress("Correlating") as told:
+    with terminal.progress("Correlating") as told:
         found = method.delay(pair[0][1], pair[1][1], skew_s=skew_s, progress=told)
     if as_json:
         _files.print_json(_files.describe_pair(pair) | asdict(found))

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from pulsemeter_tools.cli.commands._board import Port, Seconds
+from pulsemeter_tools.cli.commands._live import open_source
 
 
 def distance(
@@ -22,7 +23,7 @@ def distance(
     from pulsemeter_tools.live.stopping import until_stopped
 
     calibration = Calibration(point) if point else None
-    with until_stopped(), closing(sources.open_source(port)) as source:
+    with until_stopped(), closing(open_source(port, lasting=False)) as source:
         for decay_us in decays_us(sources.follow(source, seconds)):
             distance_mm = calibration.distance_mm(decay_us) if calibration and decay_us else None
             line = f"{decay_us:8.1f} µs" if decay_us else "no light comes back"

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from pulsemeter_tools.cli.commands._board import Seconds, Source
-from pulsemeter_tools.views.terminal import printable
+from pulsemeter_tools.cli.commands._live import open_source
+from pulsemeter_tools.views.terminal import note, printable
 
 _LISTEN_S = 15
 
@@ -18,7 +19,7 @@ def doctor(
     """Say what is connected, and what is wrong with the board, the wiring or the signal."""
     from pulsemeter_tools.live.doctor import diagnose
 
-    report = diagnose(port, seconds or _LISTEN_S)
+    report = diagnose(port, lambda: open_source(port, lasting=False), seconds or _LISTEN_S, note)
     if json:
         print(dumps(dataclasses.asdict(report)))
     else:

@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 from pulsemeter_tools.cli.commands._board import Port, Sensor
+from pulsemeter_tools.views import terminal
 
 
 def flash(
@@ -15,6 +16,7 @@ def flash(
     """Install the firmware and its configuration on a board, verify them, and restart it."""
     from pulsemeter_tools.board.install import flash as install
 
-    config = install.flash(port, board, sensor).config
+    with terminal.progress("Flashing") as told:
+        config = install.flash(port, board, sensor, terminal.note, terminal.warn, told).config
     print(f"{config['name']} is measuring with the {config['sensor']} sensor.")
     print("Watch it with `pulsemeter monitor`, or send H in a serial terminal.")

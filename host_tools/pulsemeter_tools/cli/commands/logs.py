@@ -44,7 +44,7 @@ def logs(
 
     if force and action != Action.ERASE:
         raise PulsemeterError("--force goes with: pulsemeter logs erase")
-    with library.opened(port, folder) as store:
+    with library.opened(port, folder, terminal.note) as store:
         found = library.find(store, folder, names or ())
         if not found:
             terminal.note("The board has no logs. It starts one within a minute of a pulse.")

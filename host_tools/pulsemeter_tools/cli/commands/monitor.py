@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from pulsemeter_tools.cli.commands._board import Seconds, Source
-from pulsemeter_tools.cli.commands._live import Lsl
+from pulsemeter_tools.cli.commands._live import Lsl, open_source
 
 
 def monitor(
@@ -20,7 +20,7 @@ def monitor(
     from pulsemeter_tools.views import dashboard
 
     outlet = Outlet(port) if lsl else None
-    with until_stopped(), closing(sources.open_source(port)) as source:
+    with until_stopped(), closing(open_source(port, lasting=False)) as source:
         batches = sources.follow(source, seconds)
         (dashboard.show_json if json else dashboard.show)(
             outlet.tee(batches) if outlet else batches

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pulsemeter_tools.cli.commands._board import Seconds, Source
-from pulsemeter_tools.cli.commands._live import Lsl
+from pulsemeter_tools.cli.commands._live import Lsl, open_source
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.views import terminal
 
@@ -22,19 +22,19 @@ def record(
     from pulsemeter_tools.cli import progress
     from pulsemeter_tools.formats.recording import writer
     from pulsemeter_tools.live.lsl import Outlet
-    from pulsemeter_tools.live.reconnect import open_lasting
     from pulsemeter_tools.live.session import Session
     from pulsemeter_tools.live.stopping import until_stopped
+    from pulsemeter_tools.views import dashboard
 
     session = Session(Outlet(port) if lsl else None, seconds)
     recorder = session.start_recording(file or writer.default_path())
     try:
         with closing(session), until_stopped():
-            session.start(open_lasting(port))
+            session.start(open_source(port))
             progress.show(session, recorder)
     finally:
         if recorder.size_bytes:
-            terminal.note(f"Saved {progress.extent(recorder)}. Next: pulsemeter analyze FILE")
+            terminal.note(f"Saved {dashboard.extent(recorder)}. Next: pulsemeter analyze FILE")
             print(recorder.path)
     if not recorder.size_bytes:
         raise PulsemeterError("stopped before any data came, so there is no file")

@@ -5,8 +5,9 @@ import typer
 
 from pulsemeter_tools.cli.commands import _files
 from pulsemeter_tools.cli.commands._board import Seconds, Source
-from pulsemeter_tools.cli.commands._live import Lsl
+from pulsemeter_tools.cli.commands._live import Lsl, open_source
 from pulsemeter_tools.model.errors import PulsemeterError
+from pulsemeter_tools.views import terminal
 
 
 @_files.with_flags(_files.READING)
@@ -20,7 +21,7 @@ def scope(
     **flags: Any,
 ) -> None:
     """Show waveform, beats, intervals and spectrum in a window, live or from a file."""
-    from pulsemeter_tools.live import reconnect, replay
+    from pulsemeter_tools.live import replay
     from pulsemeter_tools.live.lsl import Outlet
     from pulsemeter_tools.live.session import Session
     from pulsemeter_tools.views.scope import app
@@ -34,6 +35,8 @@ def scope(
     name = file.name if file else port
     session = Session(Outlet(name) if lsl else None, seconds)
     source = (
-        replay.Replay(replay.events_of(file, options)) if file else reconnect.open_lasting(port)
+        replay.Replay(replay.events_of(file, options, terminal.warn))
+        if file
+        else open_source(port)
     )
     app.show(session, source, name or "live", close_at_end=bool(seconds))

@@ -6,7 +6,7 @@ import math
 import struct
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -25,18 +25,15 @@ from pulsemeter_tools.formats.audio.demodulator import (
     Window,
 )
 from pulsemeter_tools.model.arrays import Floats
+from pulsemeter_tools.model.callbacks import Say
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.views import terminal
 
-_Warn = Callable[[str], object]
 _BLOCK_SAMPLES = 1 << 15
 _SMALL_BYTES = 2**22
 _LOUDEST = 2.0**32  # some programs store a 32-bit card's counts as floats
 
 
-def read(
-    path: Path | str, modulation: str, warn: _Warn = terminal.warn
-) -> list[tuple[Floats, float]]:
+def read(path: Path | str, modulation: str, warn: Say) -> list[tuple[Floats, float]]:
     """A waveform and its rate for each channel that has a carrier. NaN marks where it has none."""
     fs_hz, audio = _load(Path(path), warn)
     waveforms = []
@@ -57,7 +54,7 @@ def read(
     return waveforms
 
 
-def _load(path: Path, warn: _Warn) -> tuple[int, NDArray[Any]]:
+def _load(path: Path, warn: Say) -> tuple[int, NDArray[Any]]:
     """The rate, and a column of samples for each channel."""
     try:
         with warnings.catch_warnings(action="ignore", category=wavfile.WavFileWarning):
@@ -69,7 +66,7 @@ def _load(path: Path, warn: _Warn) -> tuple[int, NDArray[Any]]:
     return fs_hz, audio if audio.ndim == 2 else audio[:, None]
 
 
-def _samples(path: Path, warn: _Warn) -> Any:
+def _samples(path: Path, warn: Say) -> Any:
     if mended := _mended(path):
         warn("it was not finished properly; reading the audio that is there")
         return wavfile.read(mended)

@@ -27,7 +27,6 @@ from pulsemeter_tools.formats.files import (
 )
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.track import MIN_FS_HZ, ReadOptions, Track, check_size, is_fast_enough
-from pulsemeter_tools.views import terminal
 
 __all__ = ["ReadOptions", "Track", "read"]
 
@@ -81,9 +80,9 @@ def head_of(path: Path) -> bytes:
         return file.read(_HEAD_BYTES)
 
 
-def warn_of(path: Path, tracks: list[Track]) -> None:
-    for warning in dict.fromkeys(warning for track in tracks for warning in track.warnings):
-        terminal.warn(f"{path}: {warning}")
+def warnings_of(path: Path, tracks: list[Track]) -> list[str]:
+    """Each once, though several channels may have it."""
+    return [*dict.fromkeys(f"{path}: {warning}" for one in tracks for warning in one.warnings)]
 
 
 def _read_pipe(path: Path, options: ReadOptions) -> list[Track]:

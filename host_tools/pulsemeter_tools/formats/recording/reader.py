@@ -1,12 +1,13 @@
 """Reads a recording back into events, past any damage."""
 
 import mmap
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
 from pulsemeter_tools.formats.recording import body, chunks
 from pulsemeter_tools.model import timing
+from pulsemeter_tools.model.callbacks import Progress
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Event, Gap
 
@@ -19,7 +20,7 @@ _PROGRESS_EVERY_CHUNKS = 256
 class Recording:
     """Iterate over it for each chunk's events. The attributes describe what has been read."""
 
-    def __init__(self, path: Path, progress: Callable[[float], None] | None = None) -> None:
+    def __init__(self, path: Path, progress: Progress | None = None) -> None:
         self.started: datetime | None = None
         self.complete = False
         self._path = path

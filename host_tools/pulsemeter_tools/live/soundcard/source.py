@@ -16,13 +16,11 @@ from pulsemeter_tools.formats.audio.demodulator import (
     Demodulator,
     Window,
 )
-from pulsemeter_tools.live.soundcard.card import Card, list_devices
+from pulsemeter_tools.live.soundcard.card import Card
 from pulsemeter_tools.model import wording
 from pulsemeter_tools.model.arrays import Floats
+from pulsemeter_tools.model.callbacks import Say
 from pulsemeter_tools.model.events import Event, Info, Losses, Reading
-from pulsemeter_tools.views import terminal
-
-__all__ = ["SoundCardSource", "list_devices"]
 
 _BITS = 20
 # What the top code stands for: an amplitude (a clipped tone's is 4/π), or hertz.
@@ -32,8 +30,8 @@ _FULL_SCALE = {"am": 4 / math.pi, "fm": 16384}
 class SoundCardSource:
     """Audio channels become A and B in the order in which their carriers appear."""
 
-    def __init__(self, modulation: str, device: str | Card | None = None) -> None:
-        self._modulation = modulation
+    def __init__(self, modulation: str, warn: Say, device: str | Card | None = None) -> None:
+        self._modulation, self._warn = modulation, warn
         self._card = card = Card(device, play_carrier=modulation == "am")
         try:
             self._demodulators = [
@@ -42,7 +40,7 @@ class SoundCardSource:
         except BaseException:
             card.close()
             raise
-        self._tracks = [_Track(letter, _FULL_SCALE[modulation]) for letter in "AB"]
+        self._tracks = [_Track(letter, _FULL_SCALE[modulation], warn) for letter in "AB"]
         self._heard: list[int] = []
         self._windows = 0
         settings = {"modulation": modulation, "device": card.name, "audio_rate_hz": card.fs_hz}
@@ -71,7 +69,7 @@ class SoundCardSource:
 
     def again(self) -> "SoundCardSource":
         """The same card, after a loss: by then the default input may be another."""
-        return SoundCardSource(self._modulation, self._card)
+        return SoundCardSource(self._modulation, self._warn, self._card)
 
     def _drops(self) -> int:
         return max(track.drops for track in self._tracks)
@@ -80,9 +78,10 @@ class SoundCardSource:
 class _Track:
     """One channel's windows, through the device's core, with each fault named."""
 
-    def __init__(self, letter: str, full_scale: float) -> None:
+    def __init__(self, letter: str, full_scale: float, warn: Say) -> None:
         self.drops = 0
         self._letter = letter
+        self._warn = warn
         self._step = full_scale / 2**_BITS
         self._pipeline = Pipeline(letter)
         self._windows = 0
@@ -122,7 +121,7 @@ class _Track:
 
     def _clipping(self) -> None:
         if self._windows - self._clipped_at > 10 * WINDOW_HZ:  # once for each spell of it
-            terminal.warn(f"{CLIPPING} on channel {self._letter}: {ADVICE[CLIPPING]}")
+            self._warn(f"{CLIPPING} on channel {self._letter}: {ADVICE[CLIPPING]}")
         self._clipped_at = self._windows
 
     def _with_loss(self, event: Event) -> Event:

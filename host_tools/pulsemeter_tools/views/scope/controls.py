@@ -2,13 +2,12 @@
 
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
-from pulsemeter_tools.cli import progress
 from pulsemeter_tools.formats.recording.writer import Recorder, default_path
 from pulsemeter_tools.live.keyboard import LONGEST_NOTE
 from pulsemeter_tools.live.replay import Replay
 from pulsemeter_tools.live.session import Session
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.views import terminal
+from pulsemeter_tools.views import dashboard, terminal
 from pulsemeter_tools.views.scope import style
 from pulsemeter_tools.views.scope.numbers import plain_label
 
@@ -57,7 +56,7 @@ class LiveControls(QWidget):
         recorder = self._recorder
         if recorder and recorder is self._session.recorder:
             self._say(
-                f"Recording {recorder.path.name}   {progress.extent(recorder)}", style.REJECTED
+                f"Recording {recorder.path.name}   {dashboard.extent(recorder)}", style.REJECTED
             )
         elif recorder:
             self._recorder = None
@@ -71,7 +70,7 @@ class LiveControls(QWidget):
         if failure := self._session.recording_failure:
             self._say(str(failure), style.REJECTED)
         elif recorder.size_bytes:
-            self._say(f"Saved {recorder.path}   {progress.extent(recorder)}", style.INK)
+            self._say(f"Saved {recorder.path}   {dashboard.extent(recorder)}", style.INK)
         else:
             self._say("No data came, so there is no file", style.INK)
 

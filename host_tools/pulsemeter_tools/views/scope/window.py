@@ -8,7 +8,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
-from pulsemeter_tools.cli.progress import WAITING
 from pulsemeter_tools.live.replay import Replay
 from pulsemeter_tools.live.session import Session
 from pulsemeter_tools.model import wording
@@ -95,7 +94,7 @@ class Window(QWidget):
         if session.failure:
             problems.append(str(session.failure))
         elif gone and session.running:
-            problems.append(WAITING)
+            problems.append(dashboard.WAITING)
         self.problem.setText("\n".join(map(terminal.printable, problems)))
         self.problem.setVisible(bool(problems))
         parts = (

@@ -4,9 +4,10 @@ from types import SimpleNamespace
 import pytest
 
 from pulsemeter_tools.board import config, logs
-from pulsemeter_tools.board.install import circuitpython, drive, flash, remote
+from pulsemeter_tools.board.install import circuitpython, drive, remote
 from pulsemeter_tools.board.install.build import build
 from pulsemeter_tools.board.install.target import Target
+from pulsemeter_tools.cli.commands.flash import flash
 from pulsemeter_tools.model.errors import PulsemeterError
 from tests.support.mock_repl import MockRepl
 
@@ -70,7 +71,7 @@ def board(tmp_path, monkeypatch):
 def test_copies_to_the_right_drive_and_keeps_all_that_is_not_ours(board, capsys):
     kept = {"main.py": b"m", "lib/adafruit_bus_device/x.mpy": b"x", "lib/pulsemeter/._a": b""}
     fill(board.folder, kept | {"code.py": b"c", "boot.py": b"b", "code.txt": b"t"})
-    flash.flash(board.name, None, None)
+    flash(port=board.name)
     backups = {"code_backup1.py": b"c", "boot_backup1.py": b"b", "code_backup1.txt": b"t"}
     assert contents(board.folder) == firmware() | BOOT_OUT | kept | backups
     assert (board.resets, board.state, board.written) == (1, "running", [])
@@ -78,9 +79,9 @@ def test_copies_to_the_right_drive_and_keeps_all_that_is_not_ours(board, capsys)
 
 
 def test_gets_the_drive_back_from_a_board_that_logs(board):
-    flash.flash(board.name, None, None)
+    flash(port=board.name)
     assert not board.mount.readonly
-    flash.flash(board.name, None, "comparator")
+    flash(port=board.name, sensor="comparator")
     assert contents(board.folder) == firmware("comparator") | BOOT_OUT
     assert (board.resets, board.mount.readonly) == (3, False)
 
@@ -91,8 +92,8 @@ def test_an_unmounted_drive_gets_advice_and_the_next_run_restores_the_users_scri
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(drive, "mount_points", list)
         with pytest.raises(PulsemeterError, match=r"not mounted.*safe mode"):
-            flash.flash(board.name, None, None)
-    flash.flash(board.name, None, None)
+            flash(port=board.name)
+    flash(port=board.name)
     assert contents(board.folder) == firmware() | BOOT_OUT | {"boot_backup1.py": b"remount()"}
 
 
@@ -106,20 +107,20 @@ def test_a_failing_drive_is_named(board, monkeypatch, number, message):
 
     monkeypatch.setattr(drive.os, "fsync", fail)
     with pytest.raises(PulsemeterError, match=message):
-        flash.flash(board.name, None, None)
+        flash(port=board.name)
     assert b"meter.run" not in contents(board.folder)["code.py"]
 
 
 def test_a_board_that_stays_silent_is_a_failure(board):
     board.says = b""
     with pytest.raises(PulsemeterError, match="did not answer"):
-        flash.flash(board.name, None, None)
+        flash(port=board.name)
 
 
 def test_the_borrowed_drive_serves_the_logs(board, tmp_path):
     fill(board.folder, {"boot.py": b"remount()", "logs/0001.pml": b"beats"})
     board.mount.readonly = False
-    with logs.opened(board.name, tmp_path) as store:
+    with logs.opened(board.name, tmp_path, print) as store:
         (log,) = logs.find(store, tmp_path)
         list(logs.erase(store, [logs.fetch(store, log, tmp_path)]))
     assert (tmp_path / "0001.pml").read_bytes() == b"beats"

@@ -34,8 +34,11 @@ def board(tmp_path):
     return MockRepl(tmp_path)
 
 
-def flash(board, **options):
-    return flashing.flash(board.name, options.get("file"), options.get("sensor"))
+def flash(board, sensor=None):
+    """The warnings, and the shares of the copy that it told of."""
+    warned, shares = [], []
+    flashing.flash(board.name, None, sensor, lambda note: None, warned.append, shares.append)
+    return warned, shares
 
 
 def test_the_command_fills_a_blank_board_and_leaves_it_running(tmp_path):
@@ -53,7 +56,7 @@ def test_a_second_run_copies_only_what_differs(board):
         board.written.clear()
         flash(board)
         assert board.written == []
-        flash(board, sensor="comparator")
+        assert flash(board, sensor="comparator") == ([], [0.5, 1])
     assert set(board.written) == {"/pulsemeter.json", "/main.py"}
     assert json.loads(contents(board.folder)["pulsemeter.json"])["sensor"] == "comparator"
 
@@ -63,7 +66,8 @@ def test_keeps_all_that_is_not_ours_and_clears_what_would_shadow_ours(board):
     for name, data in (theirs | {"main.py": b"blink()", "lib/pulsemeter/meter.py": b""}).items():
         (board.folder / name).write_bytes(data)
     with board:
-        flash(board)
+        warned, _ = flash(board)
+    assert warned == ["the board's own main.py is kept there as main_backup2.py"]
     assert contents(board.folder) == firmware() | theirs | {"main_backup2.py": b"blink()"}
 
 

@@ -20,22 +20,27 @@ def rmssd_ms(values, fs_hz):
 
 
 @pytest.fixture
+def warned():
+    return []
+
+
+@pytest.fixture
 def path(tmp_path):
     return tmp_path / "a.wav"
 
 
 @pytest.mark.parametrize("kind", ["uint8", "int16", "int24", "int32", "float32", "float64"])
-def test_every_format_has_the_same_scale_and_clips_alike(path, kind, capsys):
-    ((values, fs_hz),) = wav.read(write_wav(path, AM.fs_hz, AUDIO, kind), "am")
+def test_every_format_has_the_same_scale_and_clips_alike(path, kind, warned):
+    ((values, fs_hz),) = wav.read(write_wav(path, AM.fs_hz, AUDIO, kind), "am", warned.append)
     assert (np.nanmedian(values), fs_hz) == pytest.approx((0.5, 100), rel=0.005)
-    assert not capsys.readouterr().err
-    wav.read(write_wav(path, AM.fs_hz, 3 * AUDIO, kind), "am")
-    assert "clipping" in capsys.readouterr().err
+    assert not warned
+    wav.read(write_wav(path, AM.fs_hz, 3 * AUDIO, kind), "am", warned.append)
+    assert "clipping" in warned[0]
 
 
-def test_only_channels_with_a_carrier_count(path):
+def test_only_channels_with_a_carrier_count(path, warned):
     columns = np.column_stack([0 * AUDIO, AUDIO, AUDIO / 2])
-    found = wav.read(write_wav(path, AM.fs_hz, columns), "am")
+    found = wav.read(write_wav(path, AM.fs_hz, columns), "am", warned.append)
     assert [np.nanmedian(values) for values, _ in found] == pytest.approx([0.5, 0.25], rel=0.01)
 
 
@@ -43,30 +48,32 @@ def test_only_channels_with_a_carrier_count(path):
     ("filler", "words"),
     [(np.zeros(44100), "dropped audio"), (Card("am", level=0).record(np.ones(100)), "no carrier")],
 )
-def test_a_hole_is_named_and_keeps_its_length(path, filler, words, capsys):
-    ((values, _),) = wav.read(write_wav(path, AM.fs_hz, np.insert(AUDIO, 88200, filler)), "am")
+def test_a_hole_is_named_and_keeps_its_length(path, filler, words, warned):
+    ((values, _),) = wav.read(
+        write_wav(path, AM.fs_hz, np.insert(AUDIO, 88200, filler)), "am", warned.append
+    )
     assert np.isnan(values[200:300]).all()
     assert np.isfinite(np.delete(values, range(195, 310))).all()
-    (line,) = capsys.readouterr().err.splitlines()
+    (line,) = warned
     assert f"{words} for 1.0" in line
     assert "from 2.0 s" in line
 
 
 @pytest.mark.parametrize("kind", ["int16", "int24"])
 @pytest.mark.parametrize("lost", [6000, 6001])
-def test_a_file_that_was_cut_off_is_read(path, kind, lost, capsys):
+def test_a_file_that_was_cut_off_is_read(path, kind, lost, warned):
     write_wav(path, AM.fs_hz, np.column_stack([AUDIO, AUDIO]), kind)
     path.write_bytes(path.read_bytes()[:-lost])
-    assert len(wav.read(path, "am")[0][0]) > 390
-    assert "not finished" in capsys.readouterr().err
+    assert len(wav.read(path, "am", warned.append)[0][0]) > 390
+    assert "not finished" in warned[0]
 
 
 @pytest.mark.parametrize("size", [b"\0\0\0\0", b"\xff\xff\xff\x7f", b"\xff\xff\xff\xff"])
-def test_a_header_whose_sizes_were_never_filled_in(path, size):
-    ((whole, _),) = wav.read(write_wav(path, AM.fs_hz, AUDIO), "am")
+def test_a_header_whose_sizes_were_never_filled_in(path, size, warned):
+    ((whole, _),) = wav.read(write_wav(path, AM.fs_hz, AUDIO), "am", warned.append)
     data = path.read_bytes()
     path.write_bytes(data[:4] + size + data[8:40] + size + data[44:])
-    np.testing.assert_array_equal(wav.read(path, "am")[0][0], whole)
+    np.testing.assert_array_equal(wav.read(path, "am", warned.append)[0][0], whole)
 
 
 @given(st.integers(0, 43), st.binary(max_size=4), st.sampled_from([0, 30, 44, 45, 2000]))
@@ -75,14 +82,16 @@ def test_a_damaged_header_is_one_error(tmp_path_factory, at, junk, size):
     data = path.read_bytes()
     path.write_bytes((data[:at] + junk + data[at + len(junk) :])[:size])
     with pytest.raises(PulsemeterError):
-        wav.read(path, "am")
+        wav.read(path, "am", print)
 
 
 @needs_corpus
 @pytest.mark.parametrize(("card", "kind"), CARDS)
-def test_a_real_pulse_keeps_its_rmssd(path, card, kind):
+def test_a_real_pulse_keeps_its_rmssd(path, card, kind, warned):
     pulse, _ = frontend_model.corpus_pulse(frontend_model.resting_record(), PULSE_HZ, 45)
-    (waveform,) = wav.read(write_wav(path, card.fs_hz, card.record(pulse), kind), card.modulation)
+    (waveform,) = wav.read(
+        write_wav(path, card.fs_hz, card.record(pulse), kind), card.modulation, warned.append
+    )
     assert rmssd_ms(*waveform) == pytest.approx(rmssd_ms(pulse, PULSE_HZ), abs=1)
 
 

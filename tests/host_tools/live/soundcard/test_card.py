@@ -26,14 +26,14 @@ def audio(monkeypatch):
 
 
 def test_a_card_that_stops_is_lost(audio):
-    source = SoundCardSource("fm")
+    source = SoundCardSource("fm", print)
     audio.now_s += 5
     with pytest.raises(SourceLostError, match="Built-in mic"):
         source.read()
 
 
 def test_the_carrier_is_one_unbroken_tone(audio):
-    source = SoundCardSource("am")
+    source = SoundCardSource("am", print)
     for block in (blocks := np.zeros((50, 1000, 2))):
         audio.callbacks[0](block, len(block), None, None)
     tone = 0.8 * np.sin(2 * np.pi * 1000 * np.arange(50_000) / 44100)
@@ -44,7 +44,7 @@ def test_the_carrier_is_one_unbroken_tone(audio):
 
 @pytest.mark.parametrize("name", ["2", "usb", "USB mic"])
 def test_choosing_a_device(audio, name):
-    SoundCardSource("fm", name)
+    SoundCardSource("fm", print, name)
     assert list(audio.callbacks) == [2]
 
 
@@ -54,7 +54,7 @@ def test_choosing_a_device(audio, name):
 def test_a_device_that_cannot_be_had(audio, name, words):
     audio.busy = True
     with pytest.raises(PulsemeterError, match=words):
-        SoundCardSource("am", name)
+        SoundCardSource("am", print, name)
     assert not audio.callbacks
 
 

@@ -32,7 +32,7 @@ def of(kind, events):
 @pytest.mark.parametrize(("modulation", "level"), [("am", 0.5), ("am", 0.05), ("fm", 0.5)])
 def test_a_shallow_inverted_pulse_on_a_mono_microphone(audio, modulation, level):
     heard = sound(20, modulation, depth=-0.02, level=level, noise=1e-5)
-    events = audio.stream(SoundCardSource(modulation), heard)
+    events = audio.stream(SoundCardSource(modulation, print), heard)
     intervals_ms = [beat.interval_ms for beat in of(Beat, events)[-4:]]
     assert sorted(intervals_ms) == pytest.approx([800, 800, 840, 840], abs=2)
     assert {event.channel for event in of(Samples, events)} == {"A"}
@@ -41,7 +41,7 @@ def test_a_shallow_inverted_pulse_on_a_mono_microphone(audio, modulation, level)
 
 
 def test_channels_are_lettered_as_their_carriers_come(audio):
-    source = SoundCardSource("fm")
+    source = SoundCardSource("fm", print)
     first = audio.stream(source, np.zeros(2 * FS_HZ), sound(2))
     later = audio.stream(source, sound(2, carrier_hz=2000), sound(2))
     assert {event.channel for event in of(Samples, first)} == {"A"}
@@ -49,18 +49,19 @@ def test_channels_are_lettered_as_their_carriers_come(audio):
 
 
 def test_no_carrier_is_named(audio):
-    events = audio.stream(SoundCardSource("am"), sound(2, level=0))
+    events = audio.stream(SoundCardSource("am", print), sound(2, level=0))
     assert [gap.reason for gap in of(Gap, events)] == ["no carrier"]
     assert "check the plugs" in of(Reading, events)[-1].withheld["rate_bpm"]
 
 
-def test_clipping_is_named_once(audio, capsys):
-    audio.stream(SoundCardSource("am"), np.clip(sound(2, "am", level=2), -1, 1))
-    assert capsys.readouterr().err.count("clipping") == 1
+def test_clipping_is_named_once(audio):
+    warned = []
+    audio.stream(SoundCardSource("am", warned.append), np.clip(sound(2, "am", level=2), -1, 1))
+    assert [warning[:8] for warning in warned] == ["clipping"]
 
 
 def test_an_overflow_is_counted_and_time_stays_true(audio):
-    source = SoundCardSource("fm")
+    source = SoundCardSource("fm", print)
     audio.stream(source, sound(1, depth=0))
     audio.now_s += 0.5  # whole periods, which leave no mark on the carrier
     events = audio.stream(source, sound(1, depth=0), overflow=True)
@@ -71,7 +72,7 @@ def test_an_overflow_is_counted_and_time_stays_true(audio):
 
 def test_a_reader_that_falls_behind_is_told(audio, monkeypatch):
     monkeypatch.setattr(card_module, "_BACKLOG_BLOCKS", 10)
-    source, tone = SoundCardSource("fm"), sound(1, depth=0)
+    source, tone = SoundCardSource("fm", print), sound(1, depth=0)
     for block in np.split(np.column_stack([tone, tone]), 20):
         audio.deliver(block)
     assert not of(Gap, [event for _ in range(10) for event in source.read()])
@@ -79,7 +80,7 @@ def test_a_reader_that_falls_behind_is_told(audio, monkeypatch):
 
 
 def test_a_card_that_is_plugged_in_again_is_found_under_its_new_number(audio):
-    source = reconnect.open_lasting("soundcard:fm")
+    source = reconnect.open_lasting("soundcard:fm", print)
     audio.stream(source, sound(1))
     card = audio.plugged.pop(1)
     audio.now_s += 5

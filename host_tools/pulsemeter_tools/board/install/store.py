@@ -1,0 +1,86 @@
+"""A board's file system, and the way to it through the REPL. `drive` has the other way."""
+
+import hashlib
+from collections.abc import Collection
+from pathlib import PurePosixPath
+from typing import Protocol
+
+from mpremote.transport_serial import SerialTransport
+
+_WRITE_CHUNK_BYTES = 1024
+_READ_CHUNK_BYTES = 2048
+_PRINT_HASHES = """
+import binascii, hashlib, os
+def walk(path, block=bytearray(512)):
+    try:
+        folder = os.stat(path)[0] & 0x4000
+    except OSError:
+        return
+    if folder:
+        for name in os.listdir(path):
+            walk(path + '/' + name)
+    else:
+        digest = hashlib.sha256()
+        with open(path, 'rb') as file:
+            while size := file.readinto(block):
+                digest.update(memoryview(block)[:size])
+        print(binascii.hexlify(digest.digest()).decode(), path)
+for path in %r:
+    walk('/' + path)
+"""
+
+
+class Store(Protocol):
+    """A board's file system. Paths are relative to its root."""
+
+    def hashes(self, paths: Collection[str]) -> dict[str, str]:
+        """The SHA-256 of each file at or under those paths."""
+
+    def exists(self, path: str) -> bool: ...
+
+    def size(self, path: str) -> int: ...
+
+    def read(self, path: str) -> bytes: ...
+
+    def write(self, path: str, data: bytes) -> None: ...
+
+    def remove(self, path: str) -> None: ...
+
+    def rename(self, path: str, new_path: str) -> None: ...
+
+
+class RemoteStore:
+    def __init__(self, transport: SerialTransport) -> None:
+        self._transport = transport
+        self._folders = {"."}
+
+    def hashes(self, paths: Collection[str]) -> dict[str, str]:
+        lines = self._transport.exec(_PRINT_HASHES % sorted(paths)).decode(errors="replace")
+        pairs = (line.split(" /", 1) for line in lines.splitlines())
+        return {path: digest for digest, path in pairs}
+
+    def exists(self, path: str) -> bool:
+        return bool(self._transport.fs_exists("/" + path))
+
+    def size(self, path: str) -> int:
+        return int(self._transport.fs_stat("/" + path).st_size)
+
+    def read(self, path: str) -> bytes:
+        return bytes(self._transport.fs_readfile("/" + path, _READ_CHUNK_BYTES))
+
+    def write(self, path: str, data: bytes) -> None:
+        for folder in map(str, reversed(PurePosixPath(path).parents)):
+            if folder not in self._folders and not self.exists(folder):
+                self._transport.fs_mkdir("/" + folder)
+            self._folders.add(folder)
+        self._transport.fs_writefile("/" + path, data, _WRITE_CHUNK_BYTES)
+
+    def remove(self, path: str) -> None:
+        self._transport.fs_rmfile("/" + path)
+
+    def rename(self, path: str, new_path: str) -> None:
+        self._transport.exec(f"import os\nos.rename({'/' + path!r}, {'/' + new_path!r})")
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
