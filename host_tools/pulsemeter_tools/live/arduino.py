@@ -68,7 +68,7 @@ class ArduinoDecoder:
 
     def _take_line(self, line: bytes, host_s: float) -> None:
         if self._lettered is None:
-            self._lettered = is_lettered(line)
+            self._lettered = is_lettered([line])
         if self._lettered is None:
             return
         if parsed := parse_line(line, self._lettered):

@@ -6,23 +6,29 @@ from pathlib import Path
 import numpy as np
 
 from pulsemeter.outputs.ab import GREETING
-from pulsemeter_tools.formats.files import intervals, likeness, text
-from pulsemeter_tools.formats.wire.ab import parse_line
+from pulsemeter_tools.formats.files import intervals, text
+from pulsemeter_tools.formats.wire.ab import is_heartbeat, is_lettered, parse_line
 from pulsemeter_tools.model.track import ReadOptions, Track
 
 _Interval = tuple[str, int]  # the channel, and µs
+_ENOUGH_LINES = 1000  # to tell the format and the sketch by
 
 
 def matches(head: bytes, options: ReadOptions) -> bool:
-    return text.is_text(head) and _is_lettered(text.head_lines(head)) is not None
+    lines = [*map(_bare, text.head_lines(head)[:_ENOUGH_LINES])] if text.is_text(head) else []
+    if (lettered := is_lettered(lines)) is None:
+        return False
+    beats = [line for line in lines if is_heartbeat(line, lettered)]
+    in_hex = lettered or not all(line.isdigit() for line in beats)  # else it is a plain list
+    return in_hex and len(beats) >= len(lines) / 5
 
 
 def read(path: Path, options: ReadOptions) -> list[Track]:
     lines = [line for line in chain.from_iterable(text.blocks(path, options)) if line.strip()]
-    lettered = bool(_is_lettered(lines[:10_000]))
-    parsed = [_parse(line, lettered) for line in lines]
+    lettered = bool(is_lettered([*map(_bare, lines[:_ENOUGH_LINES])]))
+    parsed = [parse_line(_bare(line), lettered) for line in lines]
     for end in (0, -1):  # a capture may start or stop in the middle of a line
-        if not _is_heartbeat(parsed[end]) and (end or GREETING not in lines[0]):
+        if not is_heartbeat(_bare(lines[end]), lettered) and (end or GREETING not in lines[0]):
             parsed[end] = None
     events: list[_Interval | None] = []
     for line, interval in zip(lines, parsed, strict=True):
@@ -36,26 +42,9 @@ def read(path: Path, options: ReadOptions) -> list[Track]:
     return tracks
 
 
-def _parse(line: str, lettered: bool) -> _Interval | None:
-    bare = text.TERMINAL_STAMP.sub("", line).rpartition(GREETING)[2].strip().upper()
-    return parse_line(bare.encode(), lettered=lettered)
-
-
-def _is_heartbeat(interval: _Interval | None) -> bool:
-    return interval is not None and likeness.SHORTEST_S <= interval[1] / 1e6 <= likeness.LONGEST_S
-
-
-def _is_lettered(lines: list[str]) -> bool | None:
-    """Whichever reading gives more heartbeats: AC350 is 50 ms on A, or 705 ms. None if neither."""
-    lines = lines[:1000]
-    beats = {
-        lettered: [line for line in lines if _is_heartbeat(_parse(line, lettered))]
-        for lettered in (True, False)
-    }
-    lettered = len(beats[True]) >= len(beats[False])
-    in_hex = sum(not line.strip()[-5:].isdigit() for line in beats[lettered])
-    enough = len(beats[lettered]) >= len(lines) / 5 and (in_hex or lettered)
-    return lettered if beats[lettered] and enough else None
+def _bare(line: str) -> bytes:
+    """What the board sent, without what a terminal adds."""
+    return text.TERMINAL_STAMP.sub("", line).rpartition(GREETING)[2].strip().upper().encode()
 
 
 def _track(letter: str, events: list[_Interval | None]) -> Track:

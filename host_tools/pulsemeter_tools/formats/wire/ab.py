@@ -1,12 +1,13 @@
 """Reads the interval lines of the A/B protocol."""
 
 import re
+from collections.abc import Sequence
 
 from pulsemeter.outputs.ab import GREETING
 
 _LETTERED = re.compile(rb"([AB])([0-9A-F]{1,8})")
 _BARE = re.compile(rb"()([0-9A-F]{1,8})")
-_HEARTBEAT_US = range(250_000, 2_500_000)
+_HEARTBEAT_US = range(200_000, 3_000_001)  # 300 to 20 BPM
 
 
 def parse_line(line: bytes, lettered: bool = True) -> tuple[str, int] | None:
@@ -19,11 +20,15 @@ def parse_line(line: bytes, lettered: bool = True) -> tuple[str, int] | None:
     return (match[1].decode() or "A", int(match[2], 16)) if match else None
 
 
-def is_lettered(line: bytes) -> bool | None:
-    """Which sketch a whole line comes from, or None if it could be either or neither.
+def is_heartbeat(line: bytes, lettered: bool) -> bool:
+    parsed = parse_line(line, lettered)
+    return parsed is not None and parsed[1] in _HEARTBEAT_US
 
-    `AC350` is both 705 ms and 50 ms on A. The likelier reading is the one that is a heartbeat.
+
+def is_lettered(lines: Sequence[bytes]) -> bool | None:
+    """Which sketch whole lines come from, or None if they could come from neither.
+
+    `AC350` is both 705 ms and 50 ms on A. The likelier reading gives more heartbeats.
     """
-    readings = {lettered: parse_line(line, lettered) for lettered in (True, False)}
-    likely = [k for k, parsed in readings.items() if parsed and parsed[1] in _HEARTBEAT_US]
-    return likely[0] if len(likely) == 1 else None
+    lettered, bare = (sum(is_heartbeat(line, way) for line in lines) for way in (True, False))
+    return lettered >= bare if lettered or bare else None

@@ -11,10 +11,10 @@ def test_any_line_reads_back(letter, interval_us, before):
     assert parse_line(f"{interval_us:X}\r".encode(), lettered=False) == ("A", interval_us)
 
 
-@given(st.integers(250_000, 2_400_000))
+@given(st.integers(200_000, 3_000_000))
 def test_a_heartbeat_tells_the_sketches_apart(interval_us):
-    assert is_lettered(b"A%X\r" % interval_us) is True
-    assert is_lettered(b"%X\r" % interval_us) is False
+    assert is_lettered([b"A%X\r" % interval_us]) is True
+    assert is_lettered([b"%X\r" % interval_us]) is False
 
 
 @pytest.mark.parametrize("line", [b"", b"A", b"C3500", b"AC35 00", b"A-5", b"A1_0", b"A\xff1"])
