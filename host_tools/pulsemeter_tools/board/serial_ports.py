@@ -13,6 +13,7 @@ from pulsemeter.outputs.ab import BAUD
 from pulsemeter_tools.model.errors import PulsemeterError
 
 BAUDS = (BAUD, 115_200)  # the protocol's, and that of a REPL behind a USB bridge
+CONSOLE, DATA = 0, -1  # places among a board's ports
 _READ_TIMEOUT_S = 0.05
 _WRITE_TIMEOUT_S = 10
 _FTDI = 0x0403  # whose twin ports are independent
@@ -37,27 +38,44 @@ def usb_boards() -> list[list[ListPortInfo]]:
 def _is_same_board(one: ListPortInfo, other: ListPortInfo) -> bool:
     # Cheap bridges share one serial number, so the socket must agree too, where it is known.
     sockets = {port.location.partition(":")[0] for port in (one, other) if port.location}
-    numbers = {(port.vid, port.pid, port.serial_number) for port in (one, other)}
-    return bool(one.serial_number) and one.vid != _FTDI and len(numbers) == 1 >= len(sockets)
+    alike = _identity(one) == _identity(other)
+    return bool(one.serial_number) and one.vid != _FTDI and alike and len(sockets) <= 1
 
 
-def finder(name: str, console: bool) -> Callable[[], str | None]:
-    """What names that board's console or data port now, which a reset may have changed."""
-    path = os.path.realpath(name)
-    ours = next((port for port in usb_ports() if os.path.realpath(port.device) == path), None)
+def finder(name: str, place: int | None = None) -> Callable[[], str | None]:
+    """What names that port now, or its board's CONSOLE or DATA port; None while it is away.
+
+    A board may come back under another name, and another board may take its old one.
+    """
+    boards, path = usb_boards(), os.path.realpath(name)
+    for ports in boards:
+        if path in (paths := [os.path.realpath(port.device) for port in ports]):
+            break
+    else:
+        return lambda: name
+    ours, index = ports[0], paths.index(path) if place is None else place
+    others = {(first.device, first.location) for first, *_ in boards if first is not ours}
 
     def find() -> str | None:
-        if ours is None or not _is_same_board(ours, ours):
-            return name
-        ports = next((ports for ports in usb_boards() if _is_same_board(ports[0], ours)), None)
-        return ports[0 if console else -1].device if ports else None
+        alike = [
+            ports
+            for ports in usb_boards()
+            if _identity(ports[0]) == _identity(ours)
+            and (ports[0].device, ports[0].location) not in others
+        ]
+        nearest = min(alike, key=lambda ports: ports[0].location != ours.location, default=[])
+        return nearest[index].device if nearest and index < len(nearest) else None
 
     return find
 
 
+def _identity(port: ListPortInfo) -> tuple[object, ...]:
+    return port.vid, port.pid, port.serial_number, port.vid == _FTDI and port.interface
+
+
 def find_port() -> str:
     """The only board's port, or its data port if it has two."""
-    ports = [ports[-1] for ports in usb_boards()]
+    ports = [ports[DATA] for ports in usb_boards()]
     if not ports:
         raise PulsemeterError(
             "no board found. Plug it in with a cable that carries data; a board in its bootloader "

@@ -1,12 +1,9 @@
 """A source that waits for a lost board, marks the gap, and carries on with the same clock."""
 
-import os
 import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
-
-from serial.tools.list_ports_common import ListPortInfo
 
 from pulsemeter_tools.board import serial_ports
 from pulsemeter_tools.live import sources
@@ -26,37 +23,21 @@ def open_lasting(name: str | None, warn: Say) -> Source:
     name = name or serial_ports.find_port()
     if _PSEUDO_TERMINAL.fullmatch(name):
         return sources.open_source(name, warn)
-    find_again = _finder(name)
+    find = serial_ports.finder(name)
+
+    def reopen() -> Source:
+        if (found := find()) is None:
+            raise SourceLostError(f"lost {name}. Check the cable")
+        return sources.open_source(found, warn)
+
     first = sources.open_source(name, warn)
-    again = getattr(first, "again", lambda: sources.open_source(find_again(), warn))
-    return Reconnecting(again, first)
-
-
-def _finder(name: str) -> Callable[[], str]:
-    """A board may come back under another name, and another board may take its old one."""
-    ports = serial_ports.usb_ports()
-    ours = next((p for p in ports if os.path.realpath(p.device) == os.path.realpath(name)), None)
-    if ours is None:
-        return lambda: name
-    others = {(port.device, port.location) for port in ports if port is not ours}
-
-    def find() -> str:
-        for port in serial_ports.usb_ports():
-            if _identity(port) == _identity(ours) and (port.device, port.location) not in others:
-                return str(port.device)
-        raise SourceLostError(f"lost {name}. Check the cable")
-
-    return find
-
-
-def _identity(port: ListPortInfo) -> tuple[object, ...]:
-    return port.vid, port.pid, port.serial_number, port.interface
+    return Reconnecting(first, getattr(first, "again", reopen))  # a sound card finds itself
 
 
 class Reconnecting:
-    def __init__(self, connect: Callable[[], Source], first: Source | None = None) -> None:
+    def __init__(self, first: Source, connect: Callable[[], Source]) -> None:
         self._connect = connect
-        self._source: Source | None = first or connect()
+        self._source: Source | None = first
         self._shift_s: float | None = 0.0  # None from a loss until the next data
         self._reached_s = self._tried_s = 0.0
         self._heard_s: float | None = None  # on the wall clock, which runs through a suspend

@@ -55,7 +55,7 @@ def plug_in_ports(monkeypatch, *rows, vid=0x239A):
 def test_a_board_with_two_ports_is_one_board(monkeypatch, console, data):
     plug_in_ports(monkeypatch, data, console)
     assert serial_ports.find_port() == data[0]
-    assert serial_ports.finder(data[0], console=True)() == console[0]
+    assert serial_ports.finder(data[0], serial_ports.CONSOLE)() == console[0]
 
 
 @pytest.mark.parametrize(
@@ -70,16 +70,32 @@ def test_bridges_that_look_alike_stay_apart(monkeypatch, rows, vid):
     plug_in_ports(monkeypatch, *rows, vid=vid)
     with pytest.raises(PulsemeterError, match="several boards"):
         serial_ports.find_port()
-    assert serial_ports.finder("COM4", console=True)() == "COM4"
+    assert serial_ports.finder("COM4", serial_ports.CONSOLE)() == "COM4"
 
 
 def test_a_board_is_found_again_under_new_names(monkeypatch):
     plug_in_ports(monkeypatch, ("COM3", "E6", "1-1"))
-    find = serial_ports.finder("COM3", console=False)
+    find = serial_ports.finder("COM3", serial_ports.DATA)
     plug_in_ports(monkeypatch, ("COM3", "other", "1-2"))
     assert find() is None
     plug_in_ports(monkeypatch, ("COM5", "E6", "1-1:x.0"), ("COM6", "E6", "1-1:x.2"))
     assert find() == "COM6"
+
+
+def test_a_data_port_is_waited_for_in_any_socket(monkeypatch):
+    plug_in_ports(monkeypatch, ("COM3", "E6", "1-1:x.0"), ("COM4", "E6", "1-1:x.2"))
+    find = serial_ports.finder("COM4")
+    plug_in_ports(monkeypatch, ("COM5", "E6", "1-7:x.0"))
+    assert find() is None
+    plug_in_ports(monkeypatch, ("COM5", "E6", "1-7:x.0"), ("COM6", "E6", "1-7:x.2"))
+    assert find() == "COM6"
+
+
+def test_of_two_bridges_that_swapped_names_ours_is_the_one_in_its_socket(monkeypatch):
+    plug_in_ports(monkeypatch, ("COM3", "0001", "1-1"), ("COM4", "0001", "1-2"))
+    find = serial_ports.finder("COM3")
+    plug_in_ports(monkeypatch, ("COM3", "0001", "1-2"), ("COM4", "0001", "1-1"))
+    assert find() == "COM4"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

@@ -19,7 +19,7 @@ def beat(time_s):
 def test_a_loss_is_one_gap_as_long_as_the_board_was_away():
     lives = [[beat(5), LOST], [PulsemeterError("still booting")], [beat(0.2), beat(1.2)]]
     opened = [Scripted(life) for life in lives]
-    source = reconnect.Reconnecting(iter(opened).__next__)
+    source = reconnect.Reconnecting(opened[0], iter(opened[1:]).__next__)
     before_s = time.time()
     assert source.read() == beat(5)
     assert source.read() == [Gap(None, 5, "lost it")]
@@ -30,7 +30,7 @@ def test_a_loss_is_one_gap_as_long_as_the_board_was_away():
 
 
 def test_a_source_that_never_worked_is_not_waited_for():
-    source = reconnect.Reconnecting(lambda: Scripted([[], LOST]))
+    source = reconnect.Reconnecting(Scripted([[], LOST]), pytest.fail)
     assert source.read() == []
     with pytest.raises(SourceLostError):
         source.read()

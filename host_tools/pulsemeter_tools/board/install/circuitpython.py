@@ -46,7 +46,7 @@ def borrowed_drive(transport: SerialTransport, note: Say) -> Iterator[DriveStore
 @contextmanager
 def _without_boot_script(transport: SerialTransport) -> Iterator[SerialTransport]:
     # Not by safe mode: asked for by a program, an nRF with Bluetooth on enters its bootloader.
-    find = serial_ports.finder(transport.device_name, console=True)
+    find = serial_ports.finder(transport.device_name, serial_ports.CONSOLE)
     rename = f"os.rename('/{_BOOT}', '/{_PAUSED_BOOT}')"
     transport.exec(f"import os\nif '{_BOOT}' in os.listdir('/'): {rename}")
     _reset(transport)

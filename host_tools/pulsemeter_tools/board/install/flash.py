@@ -71,7 +71,7 @@ def _start(transport: SerialTransport, board: BoardFile) -> bool:
 def _on_drive(
     transport: SerialTransport, board: BoardFile, copy: Callable[[Store], None], note: Say
 ) -> bool:
-    find_data_port = serial_ports.finder(transport.device_name, console=False)
+    find_data_port = serial_ports.finder(transport.device_name, serial_ports.DATA)
     with circuitpython.borrowed_drive(transport, note) as store:
         copy(store)
     if "log" in board.config["outputs"]:

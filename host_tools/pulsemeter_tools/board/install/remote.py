@@ -25,7 +25,7 @@ _IDENTITY = (
 def connect(port: str | None, patience_s: float = 15) -> Iterator[SerialTransport]:
     """Stop whatever runs, and give mpremote's transport in the raw REPL after a soft reset."""
     port = port or serial_ports.find_port()
-    port = serial_ports.finder(port, console=True)() or port
+    port = serial_ports.finder(port, serial_ports.CONSOLE)() or port
     transport = open_transport(port)
     try:
         _enter(transport, patience_s)
