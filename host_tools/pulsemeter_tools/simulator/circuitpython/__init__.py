@@ -27,9 +27,10 @@ class EmulatedCircuitPython:
     def __init__(self, scenario: Scenario, files: dict[str, bytes] | None = None) -> None:
         import_extra("rp2040py", "emulator")
         import_extra("fatfs", "emulator")
+        from pulsemeter_tools.simulator.circuitpython import drive
         from pulsemeter_tools.simulator.circuitpython.console import Console
-        from pulsemeter_tools.simulator.circuitpython.drive import Drive
         from pulsemeter_tools.simulator.rp2040.chip import Chip
+        from pulsemeter_tools.simulator.rp2040.mirror import Mirror
 
         config = scenario.board.config
         if config["chip"] != "rp2040" or not scenario.image:
@@ -41,7 +42,7 @@ class EmulatedCircuitPython:
         if "i2c" in config:
             chip.i2c.pull_up(config["i2c"]["sda_pin"], config["i2c"]["scl_pin"])
         self.console = Console(chip)
-        self.drive = Drive(chip, files or build(scenario.board, _TARGET), scenario.storage)
+        self.drive = Mirror(chip, drive, files or build(scenario.board, _TARGET), scenario.storage)
         self.read, self.run, self.play = chip.read, chip.run, self.rig.play
         self.close = self.drive.save
         self.boot()

@@ -35,8 +35,9 @@ class EmulatedBoard:
     def __init__(self, scenario: Scenario, files: dict[str, bytes] | None = None) -> None:
         import_extra("rp2040py", "emulator")
         import_extra("littlefs", "emulator")
+        from pulsemeter_tools.simulator.rp2040 import storage
         from pulsemeter_tools.simulator.rp2040.chip import Chip
-        from pulsemeter_tools.simulator.rp2040.storage import Storage
+        from pulsemeter_tools.simulator.rp2040.mirror import Mirror
 
         config = scenario.board.config
         if config["chip"] != "rp2040":
@@ -51,7 +52,7 @@ class EmulatedBoard:
         chip.flash.erase_ms = description["limits"]["erase_ms"]
         if "i2c" in config:
             chip.i2c.pull_up(config["i2c"]["sda_pin"], config["i2c"]["scl_pin"])
-        self._storage = Storage(chip, files or build(scenario.board), scenario.storage)
+        self._mirror = Mirror(chip, storage, files or build(scenario.board), scenario.storage)
         self.send, self.read, self.run, self.play = chip.send, chip.read, chip.run, self.rig.play
         self._boot()
 
@@ -69,4 +70,4 @@ class EmulatedBoard:
             )
 
     def close(self) -> None:
-        self._storage.save()
+        self._mirror.save()

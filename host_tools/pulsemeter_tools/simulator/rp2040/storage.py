@@ -1,12 +1,12 @@
 """MicroPython's littlefs on the emulated flash, filled and read from outside."""
 
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 from littlefs import LittleFS, LittleFSError, UserContext
 
-from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.simulator.rp2040.chip import Chip
 
+ERRORS = (LittleFSError,)
 _BLOCK_BYTES = 4096
 _BLOCKS = 352
 _END = 2 * 1024 * 1024
@@ -44,36 +44,3 @@ def read_files(chip: Chip) -> dict[str, bytes]:
             with volume.open(path, "rb") as file:
                 files[path] = file.read()
     return files
-
-
-class Storage:
-    """Puts a folder and the firmware on the flash, and gives the folder what the board changed."""
-
-    def __init__(self, chip: Chip, firmware: dict[str, bytes], folder: Path | None) -> None:
-        self._chip = chip
-        self._folder = folder
-        kept = {
-            path.relative_to(folder).as_posix(): path.read_bytes()
-            for path in (folder.rglob("*") if folder else ())
-            if folder and path.is_file()
-        }
-        self._before = kept | firmware
-        self._removable = kept.keys() - firmware.keys()
-        try:
-            write_files(chip, self._before)
-        except LittleFSError as error:
-            raise PulsemeterError(
-                f"{folder} does not fit the Pico's flash ({error}): give --storage an emptier one"
-            ) from error
-
-    def save(self) -> None:
-        if self._folder is None:
-            return
-        after = read_files(self._chip)
-        for name, contents in after.items():
-            if contents != self._before.get(name):
-                (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (self._folder / name).write_bytes(contents)
-        if after:  # else the volume was unreadable, which is no reason to delete anything
-            for name in self._removable - after.keys():
-                (self._folder / name).unlink(missing_ok=True)
