@@ -20,6 +20,11 @@ def saved(path, kind=Samples):
     return stored(path, kind) if path.exists() and path.stat().st_size else []
 
 
+def hangups(handling):
+    """For a child, which would otherwise inherit it from a suite that may run under nohup."""
+    return lambda: signal.signal(signal.SIGHUP, handling)
+
+
 def test_it_records_to_a_name_of_its_own_and_prints_that(tmp_path):
     result = pulsemeter("record", "--port", "virtual", "--seconds", 2, cwd=tmp_path, input="go")
     (path,) = tmp_path.iterdir()
@@ -45,7 +50,9 @@ def test_an_existing_file_is_refused_and_a_missing_board_leaves_none(tmp_path):
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 def test_a_signal_loses_nothing_that_was_marked(tmp_path, name):
     path = tmp_path / "a"
-    with running("record", path, "--port", "virtual") as process:
+    with running(
+        "record", path, "--port", "virtual", preexec_fn=hangups(signal.SIG_DFL)
+    ) as process:
         wait_for(lambda: saved(path))
         print("last words", file=process.stdin, flush=True)
         (marker,) = wait_for(lambda: saved(path, Marker))
@@ -54,6 +61,18 @@ def test_a_signal_loses_nothing_that_was_marked(tmp_path, name):
     assert marker.note == "last words"
     assert timing.end_s(saved(path)) > marker.time_s - 1
     assert bool(recording.read(path, ReadOptions())[0].warnings) == (name == "SIGKILL")
+
+
+@posix
+def test_under_nohup_it_outlives_a_hangup(tmp_path):
+    path = tmp_path / "a"
+    with running(
+        "record", path, "--port", "virtual", preexec_fn=hangups(signal.SIG_IGN)
+    ) as process:
+        reached_s = timing.end_s(wait_for(lambda: saved(path)))
+        process.send_signal(signal.SIGHUP)
+        wait_for(lambda: timing.end_s(saved(path)) > reached_s + 3)
+        assert process.poll() is None
 
 
 @posix
