@@ -15,7 +15,6 @@ def show(session: Session, recorder: Recorder) -> None:
 
     def status() -> Text:
         return Text.assemble(
-            (f"{dashboard.WAITING}\n" if session.silent else "", "bold yellow"),
             ("Recording ", "bold red"),
             f"{terminal.printable(str(recorder.path))}   {dashboard.extent(recorder)}\n",
             ("Enter sets a marker. Note: ", "dim"),
@@ -25,7 +24,7 @@ def show(session: Session, recorder: Recorder) -> None:
     batches = map(_announce, session.follow())
     with keyboard.listening():
         if terminal.out.is_terminal:
-            dashboard.show(batches, status)
+            dashboard.show(batches, status, session.position.is_silent)
         else:
             terminal.note(f"Recording to {recorder.path}. Enter sets a marker, Ctrl-C stops.")
             for _ in batches:

@@ -1,6 +1,5 @@
 """Follows a source in a thread of its own, so that a frozen terminal or window loses no data."""
 
-import math
 import threading
 import time
 from collections import deque
@@ -9,14 +8,13 @@ from contextlib import closing
 from pathlib import Path
 
 from pulsemeter_tools.formats.recording.writer import Recorder
+from pulsemeter_tools.live.following import Position, follow
 from pulsemeter_tools.live.lsl import Outlet
-from pulsemeter_tools.model import timing
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Event, Info, Marker, Source
 
 _BACKLOG = 2000  # batches kept for a viewer that has stopped looking
 _POLL_S = 0.05
-_SILENT_S = 3.0  # any source says something more often than this
 
 
 class Session:
@@ -26,13 +24,12 @@ class Session:
         self.recorder: Recorder | None = None
         self.failure: BaseException | None = None  # that ended the source
         self.recording_failure: PulsemeterError | None = None
+        self.position = Position()
         self._outlet = outlet
-        self._seconds = seconds or math.inf
+        self._seconds = seconds
         self._info: list[Info] = []
         self._markers: deque[Event] = deque()
         self._batches: deque[list[Event]] = deque(maxlen=_BACKLOG)
-        self._reached_s = 0.0
-        self._heard_s: float | None = None
         self._lock = threading.RLock()
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None
@@ -45,18 +42,14 @@ class Session:
     def running(self) -> bool:
         return bool(self._thread and self._thread.is_alive())
 
-    @property
-    def silent(self) -> bool:
-        return self._since_heard_s() > _SILENT_S
-
     def mark(self, note: str = "") -> Marker:
-        marker = Marker(round(self._now_s(), 6), note)
+        marker = Marker(round(self.position.now_s(), 6), note)
         self._markers.append(marker)
         return marker
 
     def start_recording(self, path: Path) -> Recorder:
         with self._lock:
-            self.recorder = recorder = Recorder(path, self._reached_s)
+            self.recorder = recorder = Recorder(path, self.position.reached_s)
             self.recording_failure = None
             recorder.write(self._info)
             return recorder
@@ -89,22 +82,13 @@ class Session:
         if failure := self.failure or self.recording_failure:
             raise failure
 
-    def _since_heard_s(self) -> float:
-        return 0.0 if self._heard_s is None else time.monotonic() - self._heard_s
-
-    def _now_s(self) -> float:
-        return self._reached_s + self._since_heard_s()
-
-    def _is_over(self) -> bool:
-        return (self._now_s() if self.silent else self._reached_s) >= self._seconds
-
     def _run(self, source: Source) -> None:
         try:
             with closing(source):
-                while not (self._stop.is_set() or self._is_over()):
-                    self._pass_on(source.read())
-        except EOFError:
-            pass
+                for events in follow(source, self._seconds, self.position):
+                    self._pass_on(events)
+                    if self._stop.is_set():
+                        break
         except Exception as error:  # `close` raises it again, in the thread that can report it
             self.failure = error
         self._pass_on([])
@@ -112,8 +96,6 @@ class Session:
 
     def _pass_on(self, events: list[Event]) -> None:
         with self._lock:
-            if (end_s := timing.end_s(events)) is not None and end_s > self._reached_s:
-                self._reached_s, self._heard_s = end_s, time.monotonic()
             self._info = [event for event in events if isinstance(event, Info)][-1:] or self._info
             events = events + [self._markers.popleft() for _ in range(len(self._markers))]
             try:

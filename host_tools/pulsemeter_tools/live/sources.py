@@ -1,14 +1,11 @@
 """Opens a port or a sound card by its name."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-
 from pulsemeter_tools.board import serial_ports
 from pulsemeter_tools.live.board import BoardSource
 from pulsemeter_tools.live.transports import SerialTransport
 from pulsemeter_tools.model.callbacks import Say
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.model.events import Event, Source
+from pulsemeter_tools.model.events import Source
 
 
 def open_source(name: str | None, warn: Say) -> Source:
@@ -26,13 +23,3 @@ def _sound_card(detail: str, warn: Say) -> Source:
     if modulation not in ("am", "fm"):
         raise PulsemeterError("name the circuit: soundcard:am or soundcard:fm")
     return SoundCardSource(modulation, warn, device or None)
-
-
-def follow(source: Source, seconds: float | None = None) -> Iterator[list[Event]]:
-    """Each batch of events, until the source ends or its own time reaches `seconds`."""
-    with suppress(EOFError):
-        while True:
-            events = source.read()
-            yield events
-            if seconds and any(getattr(event, "time_s", 0) >= seconds for event in events):
-                return

@@ -101,12 +101,14 @@ class Dashboard:
             width=_TRACE_COLUMNS + 4,
         )
 
-    def render(self) -> RenderableType:
+    def render(self, silent: bool = False) -> RenderableType:
+        """While the source is silent the old numbers go: they would pass for new ones."""
+        panels = [self._panel(reading) for _, reading in sorted(self._readings.items())]
         time_s = max((reading.time_s for reading in self._readings.values()), default=0)
         name = terminal.printable(self._info.name)
         return Group(
             Text(f"{name}   {wording.minutes(time_s)}   Ctrl-C stops"),
-            *(self._panel(reading) for _, reading in sorted(self._readings.items())),
+            *([Text(WAITING, "bold yellow")] if silent else panels),
             *(Text(fault, "yellow") for fault in faults_in(self._info)),
             Text(f"losses: {self._lost or 'none'}", "dim"),
         )
@@ -132,7 +134,9 @@ def _plain_lines(events: Iterable[Event]) -> Iterator[str]:
 
 
 def show(
-    batches: Iterable[list[Event]], below: Callable[[], RenderableType] | None = None
+    batches: Iterable[list[Event]],
+    below: Callable[[], RenderableType] | None = None,
+    is_silent: Callable[[], bool] = lambda: False,
 ) -> None:
     """Follow a source to its end. `below` draws something more under the readout."""
     if not terminal.out.is_terminal:
@@ -144,7 +148,8 @@ def show(
     dashboard = Dashboard()
 
     def picture() -> RenderableType:
-        return Group(dashboard.render(), below()) if below else dashboard.render()
+        readout = dashboard.render(is_silent())
+        return Group(readout, below()) if below else readout
 
     with Live(picture(), console=terminal.out, auto_refresh=False) as live:
         for count, events in enumerate(batches):

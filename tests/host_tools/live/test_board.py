@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pulsemeter_tools.live.board import BoardSource
-from pulsemeter_tools.live.sources import follow
+from pulsemeter_tools.live.following import follow
 from pulsemeter_tools.live.transports import SimulatedTransport
 from pulsemeter_tools.model.errors import PulsemeterError, SourceLostError
 from pulsemeter_tools.model.events import Beat, Gap, Info, Reading

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live import replay, sources
+from pulsemeter_tools.live import replay
+from pulsemeter_tools.live.following import follow
 from pulsemeter_tools.model import timing
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Beat, Gap, Marker, Reading, Samples
@@ -55,7 +56,7 @@ def test_it_keeps_pace_pauses_and_skips_long_holes():
     source.speed = 0
     assert source.read() == source.read() == []
     source.speed = 20
-    assert list(sources.follow(source))[-1][-1] == Marker(9999)
+    assert list(follow(source))[-1][-1] == Marker(9999)
 
 
 def test_a_file_with_nothing_in_it_is_named(tmp_path):

@@ -1,6 +1,6 @@
 import pytest
 
-from pulsemeter_tools.live import session as module
+from pulsemeter_tools.live import following
 from pulsemeter_tools.live.keyboard import Keyboard
 from pulsemeter_tools.live.session import Session
 from pulsemeter_tools.model import timing
@@ -50,10 +50,10 @@ def test_the_time_limit_holds_with_and_without_data(monkeypatch):
     session = Session(seconds=2)
     run(session, Scripted(ramp(9)))
     assert timing.end_s(session.take()) == pytest.approx(2)
-    monkeypatch.setattr(module, "_SILENT_S", 0.1)
+    monkeypatch.setattr(following, "_SILENT_S", 0.1)
     session = Session(seconds=1.3)
     run(session, Scripted(ramp(1), ends=False))
-    assert session.silent
+    assert session.position.is_silent()
 
 
 def test_keys_make_notes():

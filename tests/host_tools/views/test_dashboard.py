@@ -6,12 +6,12 @@ from pulsemeter_tools.model.events import Beat, Info, Losses
 from pulsemeter_tools.views.dashboard import Dashboard
 
 
-def screen(*events):
+def screen(*events, silent=False):
     dashboard, console = Dashboard(), Console(width=80, record=True, quiet=False)
     for event in events:
         dashboard.take(event)
     with console.capture() as captured:
-        console.print(dashboard.render())
+        console.print(dashboard.render(silent))
     return captured.get()
 
 
@@ -27,6 +27,12 @@ def test_shows_numbers_and_the_reason_for_those_withheld():
         assert piece in text
     assert "1 intervals accepted, 1 rejected" in text
     assert "losses: stalled edges 3\n" in text
+
+
+def test_the_numbers_of_a_source_that_has_gone_silent_give_way_to_advice():
+    text = screen(translate.reading("A", 9, codes.GOOD, [72_400]), silent=True)
+    assert "Check the cable" in text
+    assert "bpm" not in text
 
 
 def test_what_a_board_says_stays_text():

@@ -18,8 +18,8 @@ def demo(
 ) -> None:
     """Watch the firmware measure a synthetic pulse on the virtual board."""
     from pulsemeter_tools.cli import oled
-    from pulsemeter_tools.live import sources
     from pulsemeter_tools.live.board import BoardSource
+    from pulsemeter_tools.live.following import follow
     from pulsemeter_tools.live.transports import SimulatedTransport
     from pulsemeter_tools.simulator.cpython import CPythonBoard
     from pulsemeter_tools.simulator.setup import make_scenario
@@ -32,4 +32,4 @@ def demo(
     below = (lambda: oled.render(models["display"].pixels())) if display else None
     source = BoardSource(SimulatedTransport(simulation, fast))
     with closing(source), suppress(KeyboardInterrupt):
-        dashboard.show(sources.follow(source, seconds), below)
+        dashboard.show(follow(source, seconds), below)

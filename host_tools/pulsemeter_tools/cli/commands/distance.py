@@ -19,12 +19,12 @@ def distance(
 ) -> None:
     """Show the decay time of a board's led_distance sensor, and with points the distance."""
     from pulsemeter_tools.analysis.distance import Calibration, decays_us
-    from pulsemeter_tools.live import sources
+    from pulsemeter_tools.live.following import follow
     from pulsemeter_tools.live.stopping import until_stopped
 
     calibration = Calibration(point) if point else None
     with until_stopped(), closing(open_source(port, lasting=False)) as source:
-        for decay_us in decays_us(sources.follow(source, seconds)):
+        for decay_us in decays_us(follow(source, seconds)):
             distance_mm = calibration.distance_mm(decay_us) if calibration and decay_us else None
             line = f"{decay_us:8.1f} µs" if decay_us else "no light comes back"
             if calibration and decay_us:

@@ -14,14 +14,17 @@ def monitor(
     lsl: Lsl = False,
 ) -> None:
     """Show rate, HRV and signal quality live, from our firmware or the Arduino original."""
-    from pulsemeter_tools.live import sources
+    from pulsemeter_tools.live.following import Position, follow
     from pulsemeter_tools.live.lsl import Outlet
     from pulsemeter_tools.live.stopping import until_stopped
     from pulsemeter_tools.views import dashboard
 
-    outlet = Outlet(port) if lsl else None
-    with until_stopped(), closing(open_source(port, lasting=False)) as source:
-        batches = sources.follow(source, seconds)
-        (dashboard.show_json if json else dashboard.show)(
-            outlet.tee(batches) if outlet else batches
-        )
+    outlet, position = Outlet(port) if lsl else None, Position()
+    with until_stopped(), closing(open_source(port)) as source:
+        batches = follow(source, seconds, position)
+        if outlet:
+            batches = outlet.tee(batches)
+        if json:
+            dashboard.show_json(batches)
+        else:
+            dashboard.show(batches, is_silent=position.is_silent)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from contextlib import closing
 
 from pulsemeter_tools.board import serial_ports
-from pulsemeter_tools.live import sources
 from pulsemeter_tools.live.doctor import checks, inside
 from pulsemeter_tools.live.doctor.report import Report
+from pulsemeter_tools.live.following import follow
 from pulsemeter_tools.model.callbacks import Say
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Event, Source
@@ -29,7 +29,7 @@ def diagnose(
     events: list[Event] = []
     with closing(source):
         try:
-            for batch in sources.follow(source, seconds):
+            for batch in follow(source, seconds):
                 events += batch
         except PulsemeterError as error:
             report.add("not measuring", str(error))

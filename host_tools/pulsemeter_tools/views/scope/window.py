@@ -72,7 +72,7 @@ class Window(QWidget):
         if self._trends_stale and time.monotonic() - self._trends_s >= _TRENDS_EVERY_S:
             self._trends_s, self._trends_stale = time.monotonic(), False
             self.trends.draw(self.history)
-        gone = self._live and self._session.silent
+        gone = self._live and self._session.position.is_silent()
         for letter, (_, numbers) in self.rows.items():
             numbers.draw(None if gone else self.history.channels[letter].reading)
         self.controls.draw()
