@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 from pulsemeter_tools.model.errors import PulsemeterError
 
 if TYPE_CHECKING:
+    from pulsemeter_tools.analysis.analyze import analyze
     from pulsemeter_tools.analysis.delay import Delay, delay
-    from pulsemeter_tools.analysis.result import Analysis, AnalysisOptions, analyze
+    from pulsemeter_tools.analysis.result import Analysis, AnalysisOptions
     from pulsemeter_tools.analysis.sync import Sync, sync
     from pulsemeter_tools.formats.files import read
     from pulsemeter_tools.model.track import ReadOptions, Track
@@ -16,8 +17,9 @@ if TYPE_CHECKING:
 else:
     # Loaded on first use, so that `pulsemeter --help` does not wait for NumPy.
     _HOMES = {
+        "analysis.analyze": ("analyze",),
         "analysis.delay": ("Delay", "delay"),
-        "analysis.result": ("Analysis", "AnalysisOptions", "analyze"),
+        "analysis.result": ("Analysis", "AnalysisOptions"),
         "analysis.sync": ("Sync", "sync"),
         "views.exports": ("export",),
         "formats.files": ("read",),

@@ -1,6 +1,5 @@
 """Beats of a whole recording, found and judged by the firmware's own code."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,10 +12,9 @@ from pulsemeter.core.noise import GAIN_PCT, JITTER_US, MOST_JITTER
 from pulsemeter_tools.analysis.driver import Driver
 from pulsemeter_tools.analysis.playback import has_beats, play
 from pulsemeter_tools.model.arrays import Bools, Floats
+from pulsemeter_tools.model.callbacks import Progress
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.track import Track, is_fast_enough
-
-Progress = Callable[[float], None]
 
 NO_PULSE = (codes.FLICKER, codes.OUT_OF_RANGE)  # states whose beats are not the heart's own
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft, signal
 from scipy.interpolate import CubicSpline
 
-from pulsemeter_tools.analysis.metrics import Outcome, split
+from pulsemeter_tools.analysis.outcomes import Outcome, split
 from pulsemeter_tools.analysis.waveforms import vertex
 from pulsemeter_tools.model.arrays import Floats
 from pulsemeter_tools.model.callbacks import Progress

@@ -1,104 +1,56 @@
-"""The summary's metrics by the chosen method, and those that need a longer record."""
+"""The metrics of intervals, in groups. Whether a record supports a group is not asked here."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Mapping
 
 import numpy as np
 
-from pulsemeter.core import codes
-from pulsemeter_tools.analysis import series, spectra
 from pulsemeter_tools.analysis.beats import Beats
 from pulsemeter_tools.analysis.desktop import hrv, spectrum
-from pulsemeter_tools.analysis.summary import VARIABILITY_KEYS, Summary, summarise
+from pulsemeter_tools.analysis.intervals import Intervals
+from pulsemeter_tools.analysis.outcomes import TOO_GAPPY, UNDEFINED, Outcome
 from pulsemeter_tools.model.arrays import Floats
-from pulsemeter_tools.model.wording import explain, lasting, too_short
+from pulsemeter_tools.model.wording import SPECTRUM_KEYS, lasting, too_short
 
-Outcome = float | str  # a number, or the reason why there is none
+RATE_KEYS = ("mean_hr_bpm", "mean_nn_ms")
+VARIABILITY_KEYS = ("rmssd_ms", "sdnn_ms", "sdsd_ms", "nn50", "pnn50_pct", "sd1_ms", "sd2_ms")
+LONG_TERM_KEYS = ("sdann_ms", "triangular_index", "ulf_ms2", "vlf_ms2")
 
-TOO_GAPPY, UNDEFINED = explain(codes.TOO_GAPPY), explain(codes.UNDEFINED)
 HISTOGRAM_BIN_MS = 1000 / 128
+_LEAST_HF_MS2 = 0.01
 _HISTOGRAM_FEWEST = 200
 _SDANN_SEGMENT_S = 300
 _SDANN_FEWEST = 3
 # A band's edges in Hz, the shortest record that shows it, and its longest segment, in seconds.
-SLOW_BANDS = {
+_SLOW_BANDS = {
     "ulf_ms2": ((0.0, 0.0033), 18 * 3600, 24 * 3600),
     "vlf_ms2": ((0.0033, 0.04), 295, 1200),
 }
 
 
-@dataclass(frozen=True)
-class Method:
-    spectrum: str = "welch"  # or "lomb"
-    resample: str = "spline"  # or "hold" or "beats", for Welch's method
-    detrend: float | None = None  # λ of the smoothness priors
+def rate(intervals: Intervals) -> Mapping[str, Outcome]:
+    """Never detrended."""
+    return hrv.time_domain(intervals.beats.intervals_ms, intervals.beats.accepted)
 
 
-class Intervals:
-    """The intervals of some beats, as a method sees them. Needs two that were accepted."""
-
-    def __init__(self, beats: Beats, method: Method) -> None:
-        self.beats, self.method = beats, method
-        self._trend = series.trend(beats, method.detrend) if method.detrend else None
-        self.all_ms = self._detrended(beats.times_s[1:], beats.intervals_ms)
-        self.normal_ms = self.all_ms[beats.accepted]
-        self.ends_s = beats.times_s[1:][beats.accepted]
-
-    def _detrended(self, times_s: Floats, values_ms: Floats) -> Floats:
-        if self._trend is None:
-            return values_ms
-        return values_ms - np.interp(times_s, self._trend.times_s, self._trend.values)
-
-    @cached_property
-    def even(self) -> series.Even:
-        method = self.method.resample if self.method.spectrum == "welch" else "spline"
-        even = series.resample(self.beats, method)
-        if method == "beats" and self._trend is not None:  # its times are only nominal
-            places_s = even.times_s[even.covered]
-            return replace(even, values=np.interp(even.times_s, places_s, self.normal_ms))
-        return replace(even, values=self._detrended(even.times_s, even.values))
-
-    def density(
-        self, segment_s: float = spectrum.SEGMENT_S, highest_hz: float = 0.5
-    ) -> spectra.Density | None:
-        parts = spectra.segments(self.even, segment_s)
-        if not parts:
-            return None
-        if self.method.spectrum == "lomb":
-            return spectra.lomb_scargle(self.ends_s, self.normal_ms, self.even, parts, highest_hz)
-        return spectra.welch(self.even, parts)
+def variability(intervals: Intervals) -> Mapping[str, Outcome]:
+    return hrv.time_domain(intervals.all_ms, intervals.beats.accepted)
 
 
-def measure(beats: Beats, method: Method, keep_all: bool = False) -> Summary:
-    """The summary decides what the record supports; no other method gets round it."""
-    summary = summarise(beats, keep_all)
-    found = {k: summary.withheld[k] if v is None else v for k, v in summary.metrics.items()}
-    if reason := summary.withheld.get("sdnn_ms"):
-        found |= dict.fromkeys(("sdann_ms", "triangular_index", *SLOW_BANDS), reason)
-    else:
-        intervals = Intervals(beats, method)
-        if method != Method():
-            again = _by_method(intervals, "lf_ms2" not in summary.withheld)
-            found |= {key: value for key, value in again.items() if key not in summary.withheld}
-        found |= {"sdann_ms": _sdann(beats), "triangular_index": _triangular(intervals.normal_ms)}
-        found |= {key: _slow_power(intervals, *band) for key, band in SLOW_BANDS.items()}
-    return Summary(*split(found), summary.quality)
-
-
-def split(outcomes: dict[str, Outcome]) -> tuple[dict[str, float | None], dict[str, str]]:
-    """Numbers with None for what is withheld, and the reasons."""
-    numbers = {key: None if isinstance(value, str) else value for key, value in outcomes.items()}
-    return numbers, {key: value for key, value in outcomes.items() if isinstance(value, str)}
-
-
-def _by_method(intervals: Intervals, with_spectrum: bool) -> dict[str, Outcome]:
-    timed = hrv.time_domain(intervals.all_ms, intervals.beats.accepted)
-    found: dict[str, Outcome] = {key: timed[key] for key in VARIABILITY_KEYS if key in timed}
-    density = intervals.density() if with_spectrum else None
-    if density is None:
-        return found | dict.fromkeys((*spectrum.BANDS_HZ, "lf_hf"), TOO_GAPPY)
+def bands(intervals: Intervals) -> Mapping[str, Outcome]:
+    if (density := intervals.density()) is None:
+        return dict.fromkeys(SPECTRUM_KEYS, TOO_GAPPY)
     low, high = (density.power_ms2(spectrum.BANDS_HZ[key]) for key in ("lf_ms2", "hf_ms2"))
-    return found | {"lf_ms2": low, "hf_ms2": high, "lf_hf": low / high if high else UNDEFINED}
+    ratio = low / high if high >= _LEAST_HF_MS2 else UNDEFINED
+    return {"lf_ms2": low, "hf_ms2": high, "lf_hf": ratio}
+
+
+def long_term(intervals: Intervals) -> Mapping[str, Outcome]:
+    """Each has its own least length of record."""
+    return {
+        "sdann_ms": _sdann(intervals.beats),
+        "triangular_index": _triangular(intervals.normal_ms),
+        **{key: _slow_power(intervals, *band) for key, band in _SLOW_BANDS.items()},
+    }
 
 
 def _sdann(beats: Beats) -> Outcome:

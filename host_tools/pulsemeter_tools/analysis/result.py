@@ -1,21 +1,19 @@
-"""One channel's beats and metrics, as `analyze` gives them."""
+"""What `analyze` takes and gives."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from pulsemeter.core import codes, words
-from pulsemeter_tools.analysis import series, waveforms
-from pulsemeter_tools.analysis.beats import NO_PULSE, Beats, of_track
-from pulsemeter_tools.analysis.metrics import Intervals, Method, measure, split
+from pulsemeter_tools.analysis import series
+from pulsemeter_tools.analysis.beats import Beats
+from pulsemeter_tools.analysis.intervals import Intervals, Method
 from pulsemeter_tools.analysis.summary import Summary
-from pulsemeter_tools.model.arrays import runs
 from pulsemeter_tools.model.callbacks import Progress
 from pulsemeter_tools.model.errors import PulsemeterError
-from pulsemeter_tools.model.track import Track, check_size
-from pulsemeter_tools.model.wording import explain
+from pulsemeter_tools.model.track import Track
 
 _SHORTEST_WINDOW_S = 10
 _MOST_SMOOTHING = 1e6
@@ -44,10 +42,6 @@ class AnalysisOptions(Method):
             raise PulsemeterError(f"--window takes {_SHORTEST_WINDOW_S} seconds or more")
         if self.detrend is not None and not 1 <= self.detrend <= _MOST_SMOOTHING:
             raise PulsemeterError(f"--detrend takes a λ from 1 to {_MOST_SMOOTHING:.0f}: try 500")
-
-    @property
-    def method(self) -> Method:
-        return Method(self.spectrum, self.resample, self.detrend)
 
 
 @dataclass(frozen=True)
@@ -106,7 +100,7 @@ class Analysis:
         """The curves behind the numbers, as arrays. Those of withheld metrics are left out."""
         if "sdnn_ms" in self.withheld:
             return {}
-        intervals = Intervals(self.beats, self.options.method)
+        intervals = Intervals(self.beats, self.options)
         even = intervals.even
         found = {"nn_s": intervals.ends_s, "nn_ms": intervals.normal_ms}
         found["ema_ms"] = series.exponential_average(intervals.normal_ms)
@@ -119,54 +113,3 @@ class Analysis:
             found["frequencies_hz"] = density.frequencies_hz
             found["density_ms2_per_hz"] = density.ms2_per_hz
         return found
-
-
-def analyze(track: Track, options: AnalysisOptions = AnalysisOptions()) -> Analysis:
-    """Find and judge a channel's beats, and compute all that they support."""
-    beats = find_beats(track, options)
-    summary = measure(beats, options.method, options.keep_all)
-    metrics, withheld = summary.metrics, summary.withheld
-    if options.fft_rate:
-        rate, reason = split({"fft_rate_bpm": _fft_rate(track, summary)})
-        metrics, withheld = metrics | rate, withheld | reason
-    windows = _windows(beats, options.window_s, options) if options.window_s else []
-    return Analysis(track, options, beats, metrics, withheld, summary.quality, windows)
-
-
-def find_beats(track: Track, options: AnalysisOptions) -> Beats:
-    if options.detector and track.waveform is not None and len(track.waveform):
-        track = replace(track, beats_s=None, breaks=None, verdicts=None, jitters=None)
-        if options.detector == "nagy":
-            track = _with_nagys_beats(track)
-    return of_track(track, keep_all=options.keep_all, progress=options.progress)
-
-
-def _with_nagys_beats(track: Track) -> Track:
-    values, fs_hz = track.waveform, track.fs_hz
-    if values is None or fs_hz is None:
-        raise PulsemeterError("a waveform needs its rate: give --fs")
-    times_s = waveforms.nagy_beats(values, fs_hz)
-    run = np.searchsorted([run.start / fs_hz for run in runs(np.isfinite(values))], times_s)
-    breaks = np.diff(run, prepend=-1) > 0
-    kept = values if len(times_s) else None  # or the other detector would take over
-    return replace(track, waveform=kept, beats_s=track.start_s + times_s, breaks=breaks)
-
-
-def _fft_rate(track: Track, summary: Summary) -> float | str:
-    if track.waveform is None or track.fs_hz is None:
-        return "no waveform"
-    if (state := words.STATES.index(summary.quality)) in NO_PULSE:
-        return explain(state)
-    return waveforms.ragib_rate_bpm(track.waveform, track.fs_hz)
-
-
-def _windows(beats: Beats, window_s: float, options: AnalysisOptions) -> list[Window]:
-    """An interval belongs to the window in which it ends."""
-    windows = []
-    end_s = float(beats.times_s[-1]) if len(beats.times_s) else 0
-    check_size(seconds=end_s)
-    for start_s in np.arange(0, end_s, window_s, dtype=float).tolist():
-        part = beats.between(start_s, start_s + window_s)
-        summary = measure(part, options.method, options.keep_all)
-        windows.append(Window(start_s, min(start_s + window_s, end_s), summary))
-    return windows

@@ -1,33 +1,20 @@
 """The intervals as a signal in time: even series, their trend, average and correlation."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy import signal
-from scipy.linalg import solveh_banded
+import scipy
 
 from pulsemeter_tools.analysis.beats import Beats
 from pulsemeter_tools.analysis.desktop import spectrum
-from pulsemeter_tools.model.arrays import Bools, Floats
+from pulsemeter_tools.analysis.desktop.spectrum import Even
+from pulsemeter_tools.model.arrays import Floats
 
-EMA_ALPHA = 0.1  # 19 beats
-
-
-@dataclass(frozen=True)
-class Even:
-    """Evenly spaced values. Where `covered` is false, they only bridge a gap."""
-
-    times_s: Floats
-    values: Floats
-    covered: Bools
-    rate_hz: float
+_EMA_ALPHA = 0.1  # 19 beats
 
 
 def resample(beats: Beats, method: str = "spline") -> Even:
     """The intervals in ms, by "spline", "hold" or "beats". It takes two accepted intervals."""
     if method == "spline":
-        times_s, values = spectrum.resample(beats.times_s, beats.accepted)
-        return Even(times_s, values, held(beats, times_s).covered, spectrum.RATE_HZ)
+        return spectrum.resample(beats.times_s, beats.accepted)
     starts_s, ends_s = beats.times_s[:-1][beats.accepted], beats.times_s[1:][beats.accepted]
     if method == "hold":
         return held(beats, np.arange(starts_s[0], ends_s[-1], 1 / spectrum.RATE_HZ)[1:])
@@ -61,7 +48,8 @@ def smoothness_priors_trend(values: Floats, smoothing: float) -> Floats:
     for k, products in enumerate(([1, 4, 1], [-2, -2], [1])):
         bands[k, : len(values) - k] = smoothing**2 * np.convolve(rows, products)
     bands[0] += 1
-    return np.asarray(values.mean() + solveh_banded(bands, values - values.mean(), lower=True))
+    slow = scipy.linalg.solveh_banded(bands, values - values.mean(), lower=True)
+    return np.asarray(values.mean() + slow)
 
 
 def trend(beats: Beats, smoothing: float) -> Even:
@@ -72,9 +60,10 @@ def trend(beats: Beats, smoothing: float) -> Even:
     return Even(even.times_s, slow - mean_ms, even.covered, even.rate_hz)
 
 
-def exponential_average(values: Floats, alpha: float = EMA_ALPHA) -> Floats:
-    """Each is alpha of its value and the rest of the one before. It starts at the first value."""
-    return np.asarray(values[0] + signal.lfilter([alpha], [1, alpha - 1], values - values[0]))
+def exponential_average(values: Floats) -> Floats:
+    """Each moves a share of the way to its value. It starts at the first value."""
+    smooth = scipy.signal.lfilter([_EMA_ALPHA], [1, _EMA_ALPHA - 1], values - values[0])
+    return np.asarray(values[0] + smooth)
 
 
 def correlation(first: Even, second: Even, longest_lag_s: float) -> tuple[Floats, Floats] | None:
@@ -84,5 +73,5 @@ def correlation(first: Even, second: Even, longest_lag_s: float) -> tuple[Floats
     if min(a.std(), b.std()) < 1e-4:
         return None
     reach = min(round(longest_lag_s * first.rate_hz), len(a) - 1)
-    products = signal.correlate(b, a)[len(a) - 1 - reach : len(a) + reach]
+    products = scipy.signal.correlate(b, a)[len(a) - 1 - reach : len(a) + reach]
     return np.arange(-reach, reach + 1) / first.rate_hz, products / np.sqrt((a @ a) * (b @ b))

@@ -1,25 +1,16 @@
 """The metrics of a whole recording: each is a number, or withheld with the reason."""
 
-from collections import Counter
 from dataclasses import dataclass
 
-import numpy as np
-
 from pulsemeter.core import codes, words
-from pulsemeter.core.recent import LONGEST_US, SHORTEST_US
-from pulsemeter.core.spectrum import FEWEST_SEGMENTS
-from pulsemeter.core.tally import FEWEST_FOR_RATE, Tally, grade
-from pulsemeter_tools.analysis.beats import NO_PULSE, Beats
-from pulsemeter_tools.analysis.desktop import hrv, spectrum
+from pulsemeter_tools.analysis import metrics
+from pulsemeter_tools.analysis.beats import Beats
+from pulsemeter_tools.analysis.intervals import Intervals, Method
+from pulsemeter_tools.analysis.outcomes import Outcome, split
+from pulsemeter_tools.analysis.support import support_of
 from pulsemeter_tools.model.wording import SPECTRUM_KEYS, explain
 
-RATE_KEYS = ("mean_hr_bpm", "mean_nn_ms")
-VARIABILITY_KEYS = ("rmssd_ms", "sdnn_ms", "sdsd_ms", "nn50", "pnn50_pct", "sd1_ms", "sd2_ms")
-EXCESS_KEY = "rmssd_excess_ms"
-
-_PAUSE_MS = 5000  # a longer interval is time without contact
-_LEAST_HF_MS2 = 0.01
-_SEGMENTS_USED = 0.5
+_EXCESS_KEY = "rmssd_excess_ms"
 
 
 @dataclass(frozen=True)
@@ -29,90 +20,17 @@ class Summary:
     quality: str
 
 
-def summarise(beats: Beats, keep_all: bool = False) -> Summary:
-    """With `keep_all` only shortness withholds, and `quality` alone tells what else is wrong."""
-    values, tally = hrv.time_domain(beats.intervals_ms, beats.accepted), _tally(beats)
-    covered_pct = _covered_pct(beats)
-    rate, variability = _doubts(beats, tally, covered_pct)
-    quality = grade(variability, covered_pct)
-    if keep_all and tally.intervals.count >= FEWEST_FOR_RATE:
-        rate, variability = codes.GOOD, codes.GOOD if tally.has_enough() else codes.TOO_SHORT
-    bands, powers = _band_powers(beats) if variability == codes.GOOD else (variability, {})
-    if quality == codes.GOOD and bands == codes.TOO_GAPPY:
-        quality = codes.FAIR
-    excess_us = tally.excess_us(variability)
-    values |= powers | {EXCESS_KEY: excess_us / 1000}
-
-    doubts = dict.fromkeys(RATE_KEYS, rate) | dict.fromkeys(VARIABILITY_KEYS, variability)
-    doubts |= {EXCESS_KEY: codes.GOOD if excess_us >= 0 else ~excess_us}
-    doubts |= dict.fromkeys(SPECTRUM_KEYS, bands)
-    if bands == codes.GOOD and "lf_hf" not in values:
-        doubts["lf_hf"] = codes.UNDEFINED
-    return Summary(
-        {key: values[key] if reason == codes.GOOD else None for key, reason in doubts.items()},
-        {key: explain(reason, key) for key, reason in doubts.items() if reason != codes.GOOD},
-        words.STATES[quality],
-    )
-
-
-def _tally(beats: Beats) -> Tally:
-    tally = Tally()
-    intervals_us = np.rint(1000 * beats.intervals_ms * beats.accepted).astype(np.int64)
-    for interval_us, note in zip(intervals_us.tolist(), beats.notes[1:].tolist(), strict=True):
-        tally.append(interval_us, note)
-    return tally
-
-
-def _doubts(beats: Beats, tally: Tally, covered_pct: int) -> tuple[int, int]:
-    """The board's own rule, for the rate and the variability. Gaps are named by their cause."""
-    trouble, doubts = _trouble(beats), tally.doubts(covered_pct)
-    untrue_s = sum(beats.quality_s.get(state, 0) for state in NO_PULSE)
-    if trouble in NO_PULSE and 2000 * untrue_s > beats.intervals_ms[beats.accepted].sum():
-        return trouble, trouble
-    if len(beats.accepted) < FEWEST_FOR_RATE:
-        reason = trouble if len(beats.states) else codes.TOO_SHORT
-        return reason, reason
-    rate, variability = (trouble if each == codes.TOO_GAPPY else each for each in doubts)
-    return rate, variability
-
-
-def _covered_pct(beats: Beats) -> int:
-    """The share of the time in contact that accepted intervals cover."""
-    intervals_ms = beats.intervals_ms
-    measured = (beats.verdicts[1:] != codes.FIRST) & (intervals_ms < _PAUSE_MS)
-    contact_ms = intervals_ms[measured | beats.accepted].sum()
-    # A waveform may also hold stretches too rough for any beat to be found.
-    idle = (codes.NO_CONTACT, codes.SETTLING)
-    active_s = sum(seconds for state, seconds in beats.quality_s.items() if state not in idle)
-    contact_ms = max(contact_ms, 1000 * active_s)
-    return int(100 * intervals_ms[beats.accepted].sum() / contact_ms) if contact_ms else 100
-
-
-def _trouble(beats: Beats) -> int:
-    """The commonest thing wrong, to be named if too little is accepted."""
-    states = Counter(beats.quality_s)
-    del states[codes.GOOD], states[codes.SETTLING]
-    if beats.accepted.any():
-        del states[codes.NO_CONTACT]
-    if states:
-        return states.most_common(1)[0][0]
-    measured_us = 1000 * beats.intervals_ms[beats.verdicts[1:] != codes.FIRST]
-    if len(measured_us) and not SHORTEST_US <= np.median(measured_us) <= LONGEST_US:
-        return codes.OUT_OF_RANGE
-    rejected = Counter(beats.verdicts.tolist())
-    if 2 * rejected[codes.POOR_SIGNAL] > len(measured_us):
-        return codes.FLICKER
-    early, others = rejected[codes.SHORT], rejected[codes.MISSHAPEN] + rejected[codes.STALLED]
-    return codes.IRREGULAR if early > max(others, rejected[codes.LONG]) / 2 else codes.TOO_GAPPY
-
-
-def _band_powers(beats: Beats) -> tuple[int, dict[str, float]]:
-    welch = spectrum.welch(beats.times_s, beats.accepted)
-    if welch.segments < FEWEST_SEGMENTS:
-        return codes.TOO_SHORT, {}
-    if welch.used < max(FEWEST_SEGMENTS, _SEGMENTS_USED * welch.segments):
-        return codes.TOO_GAPPY, {}
-    powers = spectrum.band_powers(welch.frequencies_hz, welch.density_ms2_per_hz)
-    if powers["hf_ms2"] >= _LEAST_HF_MS2:
-        powers["lf_hf"] = powers["lf_ms2"] / powers["hf_ms2"]
-    return codes.GOOD, powers
+def summarise(beats: Beats, keep_all: bool = False, method: Method = Method()) -> Summary:
+    """First what the beats support, and then only that is measured."""
+    support, intervals = support_of(beats, keep_all), Intervals(beats, method)
+    outcomes: dict[str, Outcome] = {}
+    for doubt, keys, measure in (
+        (support.rate, metrics.RATE_KEYS, metrics.rate),
+        (support.variability, metrics.VARIABILITY_KEYS, metrics.variability),
+        (support.excess, (_EXCESS_KEY,), lambda _: {_EXCESS_KEY: support.excess_ms}),
+        (support.bands, SPECTRUM_KEYS, metrics.bands),
+        (support.variability, metrics.LONG_TERM_KEYS, metrics.long_term),
+    ):
+        found = measure(intervals) if doubt == codes.GOOD else {k: explain(doubt, k) for k in keys}
+        outcomes |= {key: found[key] for key in keys}
+    return Summary(*split(outcomes), words.STATES[support.quality])

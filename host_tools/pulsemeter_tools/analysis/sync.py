@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pulsemeter_tools.analysis import series, spectra
+from pulsemeter_tools.analysis import series
 from pulsemeter_tools.analysis.desktop import spectrum
-from pulsemeter_tools.analysis.metrics import TOO_GAPPY, UNDEFINED, Outcome, split
+from pulsemeter_tools.analysis.outcomes import TOO_GAPPY, UNDEFINED, Outcome, split
 from pulsemeter_tools.analysis.result import Analysis
 from pulsemeter_tools.analysis.waveforms import vertex
 from pulsemeter_tools.model.arrays import Floats
@@ -71,18 +71,18 @@ def _correlation(lags_s: Floats, values: Floats) -> _Found:
     return dict(zip(_CORRELATION_KEYS, numbers, strict=True)), curves
 
 
-def _coherence(a: series.Even, b: series.Even) -> _Found:
-    parts = spectra.segments(a, _SEGMENT_S, overlap=0.5)
+def _coherence(a: spectrum.Even, b: spectrum.Even) -> _Found:
+    parts, _ = spectrum.segments(a.covered, round(_SEGMENT_S * a.rate_hz), overlap=0.5)
     if len(parts) < _FEWEST_SEGMENTS:
         needed_s = _SEGMENT_S * (_FEWEST_SEGMENTS + 1) / 2
         long_enough = len(a.values) / a.rate_hz >= needed_s
         reason = TOO_GAPPY if long_enough else too_short(lasting(needed_s))
         return dict.fromkeys(_COHERENCE_KEYS, reason), {}
-    hz = spectra.frequencies(a, parts)
+    hz = spectrum.frequencies(a, parts)
     shown = (hz > 0) & (hz <= _HIGHEST_HZ)
-    x, y = (np.array([*spectra.transforms(one, parts)])[:, shown] for one in (a, b))
-    hz, cross = hz[shown], (x.conj() * y).mean(axis=0)
-    joint = np.sqrt((np.abs(x) ** 2).mean(axis=0) * (np.abs(y) ** 2).mean(axis=0)) + 1e-30
+    hz, cross = hz[shown], spectrum.cross_density(a, b, parts)[shown]
+    own_a, own_b = (spectrum.welch(one, parts).ms2_per_hz[shown] for one in (a, b))
+    joint = np.sqrt(own_a * own_b) + 1e-30
     coherence = (np.abs(cross) / joint) ** 2
     # Weighted by power, so that the empty part of a band does not dilute one shared rhythm.
     numbers = [

@@ -1,10 +1,9 @@
 """Two papers' ways from a waveform to a pulse: Nagy and Gingl's beats, and Ragib's rate."""
 
 import numpy as np
-from scipy import signal
-from scipy.ndimage import maximum_filter1d
+import scipy
 
-from pulsemeter_tools.analysis.metrics import TOO_GAPPY, Outcome
+from pulsemeter_tools.analysis.outcomes import TOO_GAPPY, Outcome
 from pulsemeter_tools.model.arrays import Floats, runs
 from pulsemeter_tools.model.wording import lasting, too_short
 
@@ -35,10 +34,10 @@ def nagy_beats(values: Floats, fs_hz: float) -> Floats:
 
 
 def _nagy_peaks(values: Floats, fs_hz: float) -> Floats:
-    band = signal.butter(2, _NAGY_BAND_HZ, "bandpass", fs=fs_hz, output="sos")
-    wave = signal.sosfiltfilt(band, values - values[0])
+    band = scipy.signal.butter(2, _NAGY_BAND_HZ, "bandpass", fs=fs_hz, output="sos")
+    wave = scipy.signal.sosfiltfilt(band, values - values[0])
     slope = np.diff(wave)
-    steep = slope > 0.5 * maximum_filter1d(slope, round(_NAGY_WINDOW_S * fs_hz))
+    steep = slope > 0.5 * scipy.ndimage.maximum_filter1d(slope, round(_NAGY_WINDOW_S * fs_hz))
     reach = round(_NAGY_SEARCH_S * fs_hz)
     peaks = [-reach]
     for rise in np.flatnonzero(steep[1:-reach] & ~steep[: -reach - 1]) + 1:
@@ -65,9 +64,13 @@ def ragib_rate_bpm(values: Floats, fs_hz: float) -> Outcome:
 
 
 def _highest_line_hz(block: Floats, fs_hz: float) -> float | None:
-    low_pass = signal.butter(3, _RAGIB_CUTOFF_HZ, fs=fs_hz, output="sos")
-    wave = signal.sosfilt(low_pass, signal.detrend(block - block[0])) * np.hanning(len(block))
+    low_pass = scipy.signal.butter(3, _RAGIB_CUTOFF_HZ, fs=fs_hz, output="sos")
+    wave = scipy.signal.sosfilt(low_pass, scipy.signal.detrend(block - block[0])) * np.hanning(
+        len(block)
+    )
     count = round((_PULSE_HZ[1] - _PULSE_HZ[0]) / _RAGIB_STEP_HZ)
-    power = np.abs(signal.zoom_fft(wave, _PULSE_HZ, count, fs=fs_hz)) ** 2
-    lines, _ = signal.find_peaks(power, height=25 * np.median(power))  # noise reaches about 10
+    power = np.abs(scipy.signal.zoom_fft(wave, _PULSE_HZ, count, fs=fs_hz)) ** 2
+    lines, _ = scipy.signal.find_peaks(
+        power, height=25 * np.median(power)
+    )  # noise reaches about 10
     return _PULSE_HZ[0] + _RAGIB_STEP_HZ * lines[power[lines].argmax()] if len(lines) else None

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from pulsemeter_tools.model.arrays import Floats
@@ -39,10 +40,9 @@ def from_waveform(values: NDArray[Any], fs_hz: float) -> Stimulus:
     values = values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]
     factor = int(np.ceil(_FINE_HZ / fs_hz))
     if factor > 1:
-        from scipy.interpolate import CubicSpline
-
         places = np.arange(len(values) * factor) / factor
-        values = CubicSpline(np.arange(len(values)), values)(places.clip(max=len(values) - 1))
+        spline = scipy.interpolate.CubicSpline(np.arange(len(values)), values)
+        values = spline(places.clip(max=len(values) - 1))
     return Stimulus(values, fs_hz * factor)
 
 

@@ -5,13 +5,21 @@ import pytest
 
 from pulsemeter.core import codes
 from pulsemeter_tools import AnalysisOptions, PulsemeterError, Track, analyze, read
-from pulsemeter_tools.analysis import series, spectra
-from pulsemeter_tools.analysis.desktop.spectrum import BANDS_HZ
-from pulsemeter_tools.analysis.metrics import Intervals
+from pulsemeter_tools.analysis import series
+from pulsemeter_tools.analysis.desktop import spectrum
+from pulsemeter_tools.analysis.intervals import Intervals
 from tests.support import CORPUS, needs_corpus, records
 from tests.support.records import analysis_of, swinging_beats
 
 METHODS = [{}, {"spectrum": "lomb"}, {"resample": "beats"}]
+# Ours over Kubios's. Neither record is steady, so it matters which minutes the windows weigh most.
+OFF_KUBIOS = [
+    ("kubios_sample01", "lf_ms2", 0.91),
+    ("kubios_sample01", "hf_ms2", 1.27),
+    ("kubios_sample01", "lf_hf", 0.72),
+    ("kubios_sample02", "hf_ms2", 0.92),
+    ("kubios_sample02", "lf_hf", 1.09),
+]
 
 
 def published(name, **options):
@@ -41,11 +49,41 @@ def test_detrending_against_kubios(name, share):
     for key in ("sdnn", "rmssd", "sd1", "sd2"):
         assert found.metrics[f"{key}_ms"] == pytest.approx(values[key], rel=share), key
     assert found.metrics["pnn50_pct"] == pytest.approx(values["pnn50"], abs=0.05)
-    even = Intervals(found.beats, found.options.method).even
-    density = spectra.welch(even, spectra.segments(even, 256, overlap=0.5))  # Kubios's settings
-    for key in ("lf", "hf"):
-        power_ms2 = density.power_ms2(BANDS_HZ[f"{key}_ms2"])
-        assert power_ms2 == pytest.approx(values[f"fft_{key}"], rel=0.07), key
+
+
+def share_of_kubios(name, key):
+    values, found = published(name, detrend=256)
+    return found.metrics[key] / values[f"fft_{key.removesuffix('_ms2')}"]
+
+
+def missed(name, key, ratio):
+    reason = f"{ratio} times Kubios's: our segments last 2 min, as on the board, and its 256 s"
+    return pytest.param(name, key, marks=pytest.mark.xfail(reason=reason, strict=True))
+
+
+@needs_corpus
+@pytest.mark.parametrize(
+    ("name", "key"), [("kubios_sample02", "lf_ms2"), *(missed(*case) for case in OFF_KUBIOS)]
+)
+def test_the_bands_that_analyze_gives_against_kubios(name, key):
+    assert share_of_kubios(name, key) == pytest.approx(1, abs=0.07)
+
+
+@needs_corpus
+@pytest.mark.parametrize(("name", "key", "ratio"), OFF_KUBIOS)
+def test_they_miss_by_what_the_docs_say(name, key, ratio):
+    assert share_of_kubios(name, key) == pytest.approx(ratio, abs=0.005)
+
+
+@needs_corpus
+@pytest.mark.parametrize("name", ["kubios_sample01", "kubios_sample02"])
+def test_with_kubioss_segments_they_agree(name):
+    values, found = published(name, detrend=256)
+    even = Intervals(found.beats, found.options).even
+    density = spectrum.welch(even, spectrum.segments(even.covered, 256 * 4, overlap=0.5)[0])
+    low, high = map(density.power_ms2, spectrum.BANDS_HZ.values())
+    expected = [values[key] for key in ("fft_lf", "fft_hf", "fft_lf_hf")]
+    assert [low, high, low / high] == pytest.approx(expected, rel=0.07)
 
 
 @needs_corpus

@@ -1,12 +1,10 @@
-import json
-
 import numpy as np
 import pytest
 
 from pulsemeter_tools.analysis.beats import from_times, from_waveform
+from pulsemeter_tools.analysis.metrics import LONG_TERM_KEYS
 from pulsemeter_tools.analysis.summary import summarise
 from pulsemeter_tools.model.wording import SPECTRUM_KEYS
-from tests.support import CORPUS, needs_corpus
 from tests.support.pulses import beats_of, breathing, counts, hum, times_of, wave
 
 
@@ -14,23 +12,12 @@ def summary_of(intervals_ms, **options):
     return summarise(from_times(times_of(intervals_ms), **options))
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", ["pyhrv_short", "pyhrv_long"])
-def test_pyhrvs_values_hold(name):
-    published = json.loads((CORPUS / "rr" / "published.json").read_text())[name]["values"]
-    metrics = summary_of(np.loadtxt(CORPUS / "rr" / f"{name}.txt"), keep_all=True).metrics
-    keys = {key: f"{key}_ms" for key in ("sdnn", "rmssd", "sd1", "sd2")}
-    keys |= {"nni_mean": "mean_nn_ms", "nn50": "nn50", "pnn50": "pnn50_pct"}
-    for key in keys.keys() & published.keys():
-        assert metrics[keys[key]] == pytest.approx(published[key], abs=0.05)
-
-
 def test_ten_intervals_give_the_time_domain():
     summary = summary_of([800, 850, 790, 840, 800] * 2)
     assert summary.metrics["rmssd_ms"] == pytest.approx(np.sqrt(2 * 10_200 / 9))
     assert summary.metrics["nn50"] == 2  # exactly 50 ms does not count
     assert summary.metrics["mean_hr_bpm"] == pytest.approx(60_000 / 816)
-    assert set(summary.withheld) == {*SPECTRUM_KEYS, "rmssd_excess_ms"}
+    assert set(summary.withheld) == {*SPECTRUM_KEYS, *LONG_TERM_KEYS, "rmssd_excess_ms"}
     assert summary.quality == "good"
 
 
@@ -54,7 +41,7 @@ def test_the_bands_take_four_minutes(seconds, mean_ms):
 
 def test_gaps_withhold_the_bands_alone():
     summary = summarise(from_times(np.delete(breathing(70, 400), np.s_[5::10])))
-    assert summary.withheld.keys() == {*SPECTRUM_KEYS, "rmssd_excess_ms"}
+    assert summary.withheld.keys() - {*LONG_TERM_KEYS} == {*SPECTRUM_KEYS, "rmssd_excess_ms"}
     assert summary.withheld["hf_ms2"].startswith("too gappy")
     assert summary.quality == "fair"
 

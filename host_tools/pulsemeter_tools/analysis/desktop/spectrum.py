@@ -6,7 +6,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
+from numpy.typing import NDArray
 
 from pulsemeter_tools.model.arrays import Bools, Floats
 
@@ -15,27 +16,51 @@ RATE_HZ = 4.0
 SEGMENT_S = 120.0
 OVERLAP = 0.75
 MIN_COVERAGE = 0.85  # of a segment, by accepted intervals
+_BATCH_VALUES = 2**20  # in one call, which bounds its memory
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class Even:
+    """Evenly spaced values. Where `covered` is false, they only bridge a gap."""
+
+    times_s: Floats
+    values: Floats
+    covered: Bools
+    rate_hz: float
+
+
+@dataclass(frozen=True)
+class Density:
     frequencies_hz: Floats
-    density_ms2_per_hz: Floats  # all zero if no segment was used
-    segments: int  # that the record holds
-    used: int  # of those, the ones that accepted intervals cover well enough
+    ms2_per_hz: Floats
+
+    def power_ms2(self, band_hz: tuple[float, float]) -> float:
+        """Of the bins from the band's lower edge up to its upper one."""
+        step_hz = self.frequencies_hz[1] - self.frequencies_hz[0]
+        bins_hz = self.frequencies_hz + 1e-6 * step_hz  # a bin on an edge is in the band above
+        inside = (bins_hz >= band_hz[0]) & (bins_hz < band_hz[1])
+        return float(self.ms2_per_hz[inside].sum() * step_hz)
 
 
-def resample(times_s: Floats, accepted: Bools, rate_hz: float = RATE_HZ) -> tuple[Floats, Floats]:
-    """Even times, and the interval in ms at each. It takes two accepted intervals.
+def grid(times_s: Floats, accepted: Bools) -> tuple[Floats, Bools]:
+    """Even times across the accepted intervals, and which of them such an interval covers."""
+    ends_s = times_s[1:][accepted]
+    grid_s = np.arange(ends_s[0], ends_s[-1], 1 / RATE_HZ) if len(ends_s) else ends_s
+    return grid_s, accepted[np.searchsorted(times_s, grid_s) - 1]
+
+
+def resample(times_s: Floats, accepted: Bools) -> Even:
+    """The interval in ms at even times. It takes two accepted intervals.
 
     An interval stands at the beat that ends it. A cubic spline joins them, but a straight line
     crosses a gap, where a spline would swing wide.
     """
     ends_s, intervals_ms = times_s[1:][accepted], 1000 * np.diff(times_s)[accepted]
-    grid_s = np.arange(ends_s[0], ends_s[-1], 1 / rate_hz)
     inside = (times_s >= ends_s[0]) & (times_s <= ends_s[-1])
     knots_s = np.union1d(times_s[inside & _touches(accepted)], _gap_knots(times_s, accepted))
-    return grid_s, CubicSpline(knots_s, np.interp(knots_s, ends_s, intervals_ms))(grid_s)
+    spline = scipy.interpolate.CubicSpline(knots_s, np.interp(knots_s, ends_s, intervals_ms))
+    grid_s, covered = grid(times_s, accepted)
+    return Even(grid_s, spline(grid_s), covered, RATE_HZ)
 
 
 def _touches(accepted: Bools) -> Bools:
@@ -51,34 +76,30 @@ def _gap_knots(times_s: Floats, accepted: Bools) -> Floats:
     return np.concatenate([ends_s[:1], *gaps])
 
 
-def welch(times_s: Floats, accepted: Bools, segment_s: float = SEGMENT_S) -> Spectrum:
-    """The mean periodogram of the Hann-windowed segments that have few gaps."""
-    size = round(segment_s * RATE_HZ)
-    frequencies_hz = np.fft.rfftfreq(size, 1 / RATE_HZ).astype(float)
-    total = np.zeros(len(frequencies_hz))
-    if accepted.sum() < 2:
-        return Spectrum(frequencies_hz, total, 0, 0)
-    grid_s, intervals_ms = resample(times_s, accepted)
-    covered = accepted[np.searchsorted(times_s, grid_s) - 1]
-    window = np.hanning(size + 1)[:-1]
-    starts = range(0, len(grid_s) - size + 1, round(size * (1 - OVERLAP)))
-    used = [start for start in starts if covered[start : start + size].mean() >= MIN_COVERAGE]
-    for start in used:
-        segment = intervals_ms[start : start + size]
-        total += np.abs(np.fft.rfft(window * (segment - segment.mean()))) ** 2
-    density = 2 * total / (RATE_HZ * np.sum(window**2) * max(len(used), 1))
-    return Spectrum(frequencies_hz, density, len(starts), len(used))
+def segments(
+    covered: Bools, size: int = round(SEGMENT_S * RATE_HZ), overlap: float = OVERLAP
+) -> tuple[list[slice], int]:
+    """Those of `size` values that have few gaps, and how many there are in all."""
+    starts = range(0, len(covered) - size + 1, max(1, round(size * (1 - overlap))))
+    parts = (slice(start, start + size) for start in starts)
+    return [part for part in parts if covered[part].mean() >= MIN_COVERAGE], len(starts)
 
 
-def band_powers(
-    frequencies_hz: Floats,
-    density_ms2_per_hz: Floats,
-    bands_hz: dict[str, tuple[float, float]] = BANDS_HZ,
-) -> dict[str, float]:
-    """Power in ms² of the evenly spaced bins from each band's lower edge up to its upper one."""
-    step_hz = frequencies_hz[1] - frequencies_hz[0]
-    bins_hz = frequencies_hz + 1e-6 * step_hz  # a bin on an edge belongs to the band above
-    return {
-        name: float(density_ms2_per_hz[(bins_hz >= low) & (bins_hz < high)].sum() * step_hz)
-        for name, (low, high) in bands_hz.items()
-    }
+def frequencies(even: Even, parts: list[slice]) -> Floats:
+    return np.fft.rfftfreq(parts[0].stop - parts[0].start, 1 / even.rate_hz).astype(float)
+
+
+def welch(even: Even, parts: list[slice]) -> Density:
+    return Density(frequencies(even, parts), cross_density(even, even, parts).real)
+
+
+def cross_density(a: Even, b: Even, parts: list[slice]) -> NDArray[np.complex128]:
+    """SciPy's Welch estimate, with a Hann window, but from these segments alone."""
+    size = parts[0].stop - parts[0].start
+    total, count = np.zeros(size, complex), max(1, _BATCH_VALUES // size)
+    for first in range(0, len(parts), count):
+        x, y = ([one.values[part] for part in parts[first : first + count]] for one in (a, b))
+        _, each = scipy.signal.csd(x, y, a.rate_hz, nperseg=size, return_onesided=False)
+        total += each.sum(axis=0)
+    # Folded by hand, so that the bin at 0 Hz is doubled like all others.
+    return np.asarray(2 * total[: size // 2 + 1] / len(parts))

@@ -112,13 +112,14 @@ def read(path: Path, flags: Flags) -> "list[Track]":
     return tracks
 
 
-def analyze(path: Path, track: "Track", flags: Flags) -> "Analysis":
-    from pulsemeter_tools.analysis import result
+def analyze_track(path: Path, track: "Track", flags: Flags) -> "Analysis":
+    from pulsemeter_tools.analysis.analyze import analyze
+    from pulsemeter_tools.analysis.result import AnalysisOptions
 
     with terminal.progress(f"Finding beats in {path.name}, channel {track.channel}") as told:
-        options = result.AnalysisOptions(**_given(result.AnalysisOptions, flags), progress=told)
+        options = AnalysisOptions(**_given(AnalysisOptions, flags), progress=told)
         try:
-            return result.analyze(track, options)
+            return analyze(track, options)
         except PulsemeterError as error:
             raise PulsemeterError(f"{path}: {error}") from error
         except MemoryError as error:
@@ -131,7 +132,7 @@ def analyze_file(path: Path, channel: str | None, flags: Flags) -> "list[Analysi
     if not chosen:
         letters = ", ".join(track.channel for track in tracks)
         raise PulsemeterError(f"{path}: --channel {channel} is not one of {letters}")
-    return [analyze(path, track, flags) for track in chosen]
+    return [analyze_track(path, track, flags) for track in chosen]
 
 
 def protect(source: Path, outputs: list[Path]) -> None:

@@ -29,7 +29,7 @@ def analyze(
     for path in files:
         try:
             for track in _files.read(path, flags):
-                analysis = _files.analyze(path, track, flags)
+                analysis = _files.analyze_track(path, track, flags)
                 if as_json or series:
                     _files.print_json({"file": str(path)} | analysis.as_json(series))
                 else:

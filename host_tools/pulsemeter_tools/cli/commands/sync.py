@@ -30,7 +30,7 @@ def sync(
     from pulsemeter_tools.analysis import sync as method
 
     pair = _files.read_pair(files, channels, flags)
-    a, b = (_files.analyze(path, track, flags) for path, track in pair)
+    a, b = (_files.analyze_track(path, track, flags) for path, track in pair)
     found = method.sync(a, b, offset_s=offset)
     if as_json:
         numbers = {"shared_s": found.shared_s, **found.metrics, "withheld": found.withheld}

@@ -57,7 +57,7 @@ FORMATS: tuple[Format, ...] = (
 )
 
 
-def read(path: str | PathLike[str], options: ReadOptions = ReadOptions()) -> list[Track]:  # noqa: B008
+def read(path: str | PathLike[str], options: ReadOptions = ReadOptions()) -> list[Track]:
     """The channels of a file, whose format is told by its content."""
     try:
         if options.fs_hz is not None:

@@ -1,7 +1,7 @@
 """Intervals or beat times, in any unit and with any gaps, to beats in seconds."""
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
+import scipy
 
 from pulsemeter_tools.formats.files import likeness
 from pulsemeter_tools.formats.files.cells import SECONDS
@@ -154,6 +154,7 @@ def _gaps_s(intervals_s: Floats, times_s: Floats) -> Floats:
     jitter_s = max(0, -np.percentile(steps_s, 5), float(not np.any(times_s[rows] % 1)))
     if jitter_s > 0.1 * typical_s:
         ahead_s = np.append(0, np.cumsum(steps_s))
-        steps_s = np.diff(minimum_filter1d(ahead_s, _CATCH_UP, origin=-(_CATCH_UP // 2)))
+        least_s = scipy.ndimage.minimum_filter1d(ahead_s, _CATCH_UP, origin=-(_CATCH_UP // 2))
+        steps_s = np.diff(least_s)
     gaps_s[rows[1:]] = np.where(steps_s > 0.3 * typical_s + jitter_s, steps_s, reset * typical_s)
     return gaps_s

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from pulsemeter_tools.formats.audio import wav
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.track import CHANNELS, ReadOptions, Track
 
@@ -12,6 +11,8 @@ def matches(head: bytes, options: ReadOptions) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> list[Track]:
+    from pulsemeter_tools.formats.audio import wav  # with SciPy, which other files can do without
+
     if not options.modulation:
         raise PulsemeterError("it is a sound file: give --modulation am or --modulation fm")
     kind = options.modulation.upper()

@@ -69,8 +69,11 @@ class Channel:
         if self.reading and self.reading.metrics.get("rmssd_ms") is None:
             return None
         times_s, _, accepted = self.intervals()
-        found = spectrum.welch(times_s, accepted[1:])
-        return (found.frequencies_hz, found.density_ms2_per_hz) if found.used else None
+        parts, _ = spectrum.segments(spectrum.grid(times_s, accepted[1:])[1])
+        if not parts:
+            return None
+        density = spectrum.welch(spectrum.resample(times_s, accepted[1:]), parts)
+        return density.frequencies_hz, density.ms2_per_hz
 
 
 def _outline(piece: Floats, group: int) -> Floats:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+import scipy.signal  # noqa: F401 - now, or the window would freeze at its first spectrum
 
 from pulsemeter_tools.analysis.desktop.spectrum import BANDS_HZ
 from pulsemeter_tools.model.arrays import Floats
