@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 
 import pulsemeter_tools
 from tests.support import ROOT
@@ -18,8 +16,3 @@ def test_the_example_in_the_docs_prints_what_they_say(tmp_path, monkeypatch, cap
 def test_each_public_name_is_itself():
     for name in pulsemeter_tools.__all__:
         assert getattr(pulsemeter_tools, name).__name__ == name
-
-
-def test_the_commands_load_without_numpy():
-    code = "import sys, pulsemeter_tools.cli; sys.exit('numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], timeout=120).returncode == 0

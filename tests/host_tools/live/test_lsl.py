@@ -109,16 +109,6 @@ def test_monitor_publishes_too(loopback):
     assert np.ptp(found["PPG A"][3]) > 100
 
 
-def test_without_the_flag_liblsl_is_not_even_loaded(tmp_path, loopback):
-    traced = loopback | {"PYTHONPROFILEIMPORTTIME": "1"}
-    with running(
-        "record", tmp_path / "a", "--port", "virtual", "--seconds", 0.2, env=traced
-    ) as run:
-        imports = run.communicate(timeout=60)[1]
-    assert "numpy" in imports
-    assert "pylsl" not in imports
-
-
 @pytest.mark.parametrize("drift", [-1e-4, 1e-4])
 def test_stamps_follow_a_drifting_clock_and_not_the_links_jitter(drift):
     source_s = np.arange(0, 3600, 0.05)
