@@ -37,6 +37,10 @@ def save(path, batches):
     return path
 
 
+def of(kind, events):
+    return [event for event in events if isinstance(event, kind)]
+
+
 def stored(path, kind=object):
     return [event for events in Recording(path) for event in events if isinstance(event, kind)]
 

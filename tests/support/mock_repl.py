@@ -12,6 +12,11 @@ from pulsemeter_tools.simulator import serve
 RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 
 
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
 class MockRepl:
     def __init__(self, folder, target=Target()):  # noqa: B008
         self.folder, self.target = folder, target

@@ -91,11 +91,11 @@ def write_timeout_s(name: str) -> int | None:
     return None if name.lower().startswith("rfc2217:") else _WRITE_TIMEOUT_S  # which refuses one
 
 
-def open_port(name: str, baud: int = BAUD) -> serial.SerialBase:
+def open_port(name: str) -> serial.SerialBase:
     try:
         return serial.serial_for_url(
             name,
-            baud,
+            BAUD,
             timeout=_READ_TIMEOUT_S,
             write_timeout=write_timeout_s(name),
             exclusive=True,

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize_scalar
 
 from pulsemeter_tools.frontend.circuits import Circuit
+from pulsemeter_tools.model.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,7 @@ def _peak(circuit: Circuit, low: float, high: float) -> float:
     return float(best.x)
 
 
-def _edge_hz(
-    circuit: Circuit, gain: float, centre: float, outside: NDArray[np.float64]
-) -> float | None:
+def _edge_hz(circuit: Circuit, gain: float, centre: float, outside: Floats) -> float | None:
     if not len(outside):
         return None
     return float(10 ** brentq(lambda d: _gain(circuit, d) - gain / np.sqrt(2), centre, outside[0]))

@@ -5,11 +5,11 @@ from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pulsemeter_tools.frontend.band import Band, corners_hz
 from pulsemeter_tools.frontend.circuits import Circuit, LedResistor, quantity_of
 from pulsemeter_tools.frontend.values import AMPS, OHMS, with_prefix
+from pulsemeter_tools.model.arrays import Floats
 from pulsemeter_tools.model.errors import PulsemeterError, import_extra
 
 _CHART_HZ = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
@@ -90,6 +90,6 @@ def _picture(circuit: Circuit, band: Band, kind: str) -> bytes:
     return picture.getvalue()
 
 
-def _plotted_hz(circuit: Circuit) -> NDArray[np.float64]:
+def _plotted_hz(circuit: Circuit) -> Floats:
     corners = corners_hz(circuit)
     return np.geomspace(min(0.05, corners[0] / 10), max(100, corners[-1] * 5), 500)

@@ -8,15 +8,11 @@ from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Beat, Gap, Marker, Reading, Samples
 from pulsemeter_tools.model.track import ReadOptions
 from pulsemeter_tools.simulator import synthetic
-from tests.support.live_tools import VERSION_1, stored
+from tests.support.live_tools import VERSION_1, of, stored
 
 
 def events_of(path):
     return replay.events_of(path, ReadOptions(), pytest.fail)
-
-
-def of(kind, events):
-    return [event for event in events if isinstance(event, kind)]
 
 
 def test_a_recording_says_again_what_the_board_said():

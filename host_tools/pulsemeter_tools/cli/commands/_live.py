@@ -19,8 +19,6 @@ Lsl = Annotated[
 
 def open_source(port: str | None, lasting: bool = True) -> "Source":
     """What --port names. One that is `lasting` outlasts a pulled cable."""
-    from pulsemeter_tools.live import reconnect, sources
-
     kind, _, detail = (port or "").partition(":")
     if kind == "virtual":
         return _virtual(detail)
@@ -29,6 +27,8 @@ def open_source(port: str | None, lasting: bool = True) -> "Source":
 
         print("\n".join(list_devices()))
         raise typer.Exit
+    from pulsemeter_tools.live import reconnect, sources
+
     return (reconnect.open_lasting if lasting else sources.open_source)(port, terminal.warn)
 
 

@@ -19,7 +19,7 @@ def record(
     lsl: Lsl = False,
 ) -> None:
     """Save a live source to a file. Enter sets a marker; Ctrl-C stops."""
-    from pulsemeter_tools.cli import progress
+    from pulsemeter_tools.cli import recording
     from pulsemeter_tools.formats.recording import writer
     from pulsemeter_tools.live.lsl import Outlet
     from pulsemeter_tools.live.session import Session
@@ -31,7 +31,7 @@ def record(
     try:
         with closing(session), until_stopped():
             session.start(open_source(port))
-            progress.show(session, recorder)
+            recording.show(session, recorder)
     finally:
         if recorder.size_bytes:
             terminal.note(f"Saved {dashboard.extent(recorder)}. Next: pulsemeter analyze FILE")

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import signal
 
 from pulsemeter_tools.analysis import beats, summary
+from pulsemeter_tools.model.arrays import Floats
 from pulsemeter_tools.model.events import Samples
 
 SHORTEST_S = 3.0
@@ -22,7 +22,7 @@ class Waveform:
     rate_hz: float
     level: float
     at_rails: float  # the share of samples
-    pulse: NDArray[np.float64]  # the pulse band alone
+    pulse: Floats  # the pulse band alone
     noise: float  # above the pulse band, mains apart
     hum: float
     hum_hz: int

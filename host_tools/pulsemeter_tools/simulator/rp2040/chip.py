@@ -21,6 +21,7 @@ from pulsemeter_tools.simulator.rp2040.usb import UsbHost
 if TYPE_CHECKING:
     from pulsemeter_tools.simulator.virtual.interface import I2cPart, SpiPart
 
+_USB_LIMIT_S = 10
 _STEP_S = 0.005
 
 
@@ -139,8 +140,8 @@ class Chip:
         before, _, self.usb.delivered[:] = self.usb.delivered.partition(token)
         return bytes(before)
 
-    def wait_for_usb(self, limit_s: float = 10) -> None:
-        deadline_ns = self.now_ns + limit_s * 1e9
+    def _wait_for_usb(self) -> None:
+        deadline_ns = self.now_ns + _USB_LIMIT_S * 1e9
         while not self.usb.connected:
             if self.now_ns > deadline_ns:
                 raise TimeoutError("the image did not bring up USB")
@@ -148,7 +149,7 @@ class Chip:
 
     def enter_raw_repl(self) -> None:
         """Stop whatever runs, without a soft reset."""
-        self.wait_for_usb()
+        self._wait_for_usb()
         for keys in (b"\r\x03", b"\r", b"\r\x01"):  # CircuitPython wants a key before its REPL
             self.run(0.1)
             self.send(keys)

@@ -9,7 +9,7 @@ from pulsemeter_tools.board.install.build import build
 from pulsemeter_tools.board.install.target import Target
 from pulsemeter_tools.cli.commands.flash import flash
 from pulsemeter_tools.model.errors import PulsemeterError
-from tests.support.mock_repl import MockRepl
+from tests.support.mock_repl import MockRepl, contents
 
 TARGET = Target("circuitpython", (9, 1, 4), "Raspberry Pi Pico with rp2040", 0x0106)
 BOOT_OUT = {"boot_out.txt": b"Board ID:raspberry_pi_pico\r\nUID:E66A0B\r\n"}
@@ -37,11 +37,6 @@ def fill(folder, files):
     for name, data in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
-
-
-def contents(folder):
-    files = (path for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
 def firmware(sensor=None):

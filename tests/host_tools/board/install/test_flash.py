@@ -11,12 +11,7 @@ from pulsemeter_tools.board.install.target import Target
 from pulsemeter_tools.board.resources import BOARDS
 from pulsemeter_tools.model.errors import PulsemeterError
 from tests.support import error_of, pulsemeter
-from tests.support.mock_repl import MockRepl
-
-
-def contents(folder):
-    files = (path for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+from tests.support.mock_repl import MockRepl, contents
 
 
 def firmware(sensor=None):

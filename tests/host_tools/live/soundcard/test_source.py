@@ -11,7 +11,7 @@ from pulsemeter_tools.live.soundcard.source import SoundCardSource
 from pulsemeter_tools.model.events import Beat, Gap, Losses, Reading, Samples
 from tests.support import pulsemeter
 from tests.support.audio import Card, pulse_train
-from tests.support.live_tools import wait_for
+from tests.support.live_tools import of, wait_for
 from tests.support.sound_device import FS_HZ, SoundDevice
 from tests.support.virtual_card import VirtualCard, needs_virtual_card
 
@@ -23,10 +23,6 @@ def audio(monkeypatch):
 
 def sound(seconds, modulation="fm", **options):
     return Card(modulation, FS_HZ, **options).record(pulse_train(seconds))
-
-
-def of(kind, events):
-    return [event for event in events if isinstance(event, kind)]
 
 
 @pytest.mark.parametrize(("modulation", "level"), [("am", 0.5), ("am", 0.05), ("fm", 0.5)])
