@@ -13,11 +13,12 @@ from rich.panel import Panel
 from rich.text import Text
 
 from pulsemeter_tools.formats.recording.writer import Recorder
-from pulsemeter_tools.model import wording
+from pulsemeter_tools.model import timing, wording
 from pulsemeter_tools.model.events import Beat, Event, Gap, Info, Losses, Marker, Reading, Samples
 from pulsemeter_tools.views import terminal
 
 WAITING = "No data is coming. Check the cable: measuring goes on when the board is back."
+_STALE_S = 3.0  # a reading comes every second
 _TRACE_S = 4.0
 _TRACE_COLUMNS = 72
 # Rows of the panel: each metric's key, and how to write it.
@@ -65,8 +66,10 @@ class Dashboard:
         self._traces: dict[str, deque[int]] = {}
         self._beats: dict[str, list[int]] = defaultdict(lambda: [0, 0])  # accepted, rejected
         self._lost = ""
+        self._now_s = 0.0
 
     def take(self, event: Event) -> None:
+        self._now_s = max(self._now_s, timing.end_s([event]) or 0)
         if isinstance(event, Info):
             self._info = event
         elif isinstance(event, Reading):
@@ -102,12 +105,12 @@ class Dashboard:
         )
 
     def render(self, silent: bool = False) -> RenderableType:
-        """While the source is silent the old numbers go: they would pass for new ones."""
-        panels = [self._panel(reading) for _, reading in sorted(self._readings.items())]
-        time_s = max((reading.time_s for reading in self._readings.values()), default=0)
+        """Old numbers go, in a silence and after it: they would pass for new ones."""
+        readings = (reading for _, reading in sorted(self._readings.items()))
+        panels = [self._panel(one) for one in readings if one.time_s > self._now_s - _STALE_S]
         name = terminal.printable(self._info.name)
         return Group(
-            Text(f"{name}   {wording.minutes(time_s)}   Ctrl-C stops"),
+            Text(f"{name}   {wording.minutes(self._now_s)}   Ctrl-C stops"),
             *([Text(WAITING, "bold yellow")] if silent else panels),
             *(Text(fault, "yellow") for fault in faults_in(self._info)),
             Text(f"losses: {self._lost or 'none'}", "dim"),

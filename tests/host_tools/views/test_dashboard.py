@@ -30,9 +30,11 @@ def test_shows_numbers_and_the_reason_for_those_withheld():
 
 
 def test_the_numbers_of_a_source_that_has_gone_silent_give_way_to_advice():
-    text = screen(translate.reading("A", 9, codes.GOOD, [72_400]), silent=True)
+    old = translate.reading("A", 9, codes.GOOD, [72_400])
+    text = screen(old, silent=True)
     assert "Check the cable" in text
     assert "bpm" not in text
+    assert "bpm" not in screen(old, Beat("A", 60, None, "first"))
 
 
 def test_what_a_board_says_stays_text():
