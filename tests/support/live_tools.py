@@ -13,7 +13,9 @@ import numpy as np
 
 from pulsemeter_tools.formats.recording.reader import Recording
 from pulsemeter_tools.formats.recording.writer import Recorder
+from pulsemeter_tools.live import replay
 from pulsemeter_tools.model.events import Beat, Info, Samples
+from pulsemeter_tools.model.track import ReadOptions
 from tests.support import ROOT
 
 VERSION_1 = ROOT / "tests" / "host_tools/formats/recording" / "version1.pulse"
@@ -39,6 +41,10 @@ def save(path, batches):
 
 def of(kind, events):
     return [event for event in events if isinstance(event, kind)]
+
+
+def replayed(path):
+    return replay.events_of(path, ReadOptions(), print)
 
 
 def stored(path, kind=object):

@@ -10,11 +10,11 @@ from pulsemeter.core import codes, words
 from pulsemeter.core.tally import ORDER_SHIFT
 from pulsemeter_tools import AnalysisOptions, Track, analyze, read
 from pulsemeter_tools.formats.recording.writer import Recorder
-from pulsemeter_tools.live import replay
 from pulsemeter_tools.model.events import Beat, Reading
 from pulsemeter_tools.simulator import stimulus
 from tests.support import pulsemeter
 from tests.support.bench import events, listen
+from tests.support.live_tools import replayed
 from tests.support.pulses import (
     breathing,
     counts,
@@ -42,7 +42,7 @@ SIGNALS = {"good": pulse_counts(CALM_S), "noisy": noisy(), "irregular": pulse_co
 
 def assert_replay_agrees(path):
     found = analyze(read(path)[0]).beats
-    beats = [e for e in replay.events_of(path) if isinstance(e, Beat) and e.channel == "A"]
+    beats = [e for e in replayed(path) if isinstance(e, Beat) and e.channel == "A"]
     assert [beat.verdict for beat in beats] == [words.VERDICTS[v] for v in found.verdicts]
     assert [beat.time_s for beat in beats] == pytest.approx(found.times_s, abs=3e-6)
     return found

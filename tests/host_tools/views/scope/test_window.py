@@ -3,11 +3,11 @@ import sys
 import numpy as np
 import pytest
 
-from pulsemeter_tools.live import replay, session
+from pulsemeter_tools.live import following, replay, session
 from pulsemeter_tools.model.errors import PulsemeterError
 from pulsemeter_tools.model.events import Beat, Gap, Info, Marker, Reading, Samples
 from pulsemeter_tools.views.scope import app
-from tests.support.live_tools import VERSION_1, Scripted, ramp, stored, wait_for
+from tests.support.live_tools import VERSION_1, Scripted, ramp, replayed, stored, wait_for
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_it_shows_waveform_verdicts_markers_and_gaps(opened):
 
 
 def test_numbers_give_way_to_advice_and_go_when_the_data_stops(opened, monkeypatch):
-    monkeypatch.setattr(session, "_SILENT_S", 600)
+    monkeypatch.setattr(following, "_SILENT_S", 600)
     good = stored(VERSION_1, Reading)[-2]
     source = Scripted([[good]], ends=False)
     window, until = opened(source)
@@ -74,7 +74,7 @@ def test_numbers_give_way_to_advice_and_go_when_the_data_stops(opened, monkeypat
     assert numbers.rate.text() == "– bpm"
     source.added.append([good])
     until(lambda: numbers.quality.text() == "good signal")
-    monkeypatch.setattr(session, "_SILENT_S", 0)
+    monkeypatch.setattr(following, "_SILENT_S", 0)
     until(lambda: "No data is coming" in window.problem.text())
     assert (numbers.rate.text(), numbers.variability.text()) == ("– bpm", "")
 
@@ -108,7 +108,7 @@ def test_faults_and_failures_show_as_text(opened):
 
 
 def test_a_replay_pauses_speeds_up_and_ends(opened):
-    source = replay.Replay(replay.events_of(VERSION_1))
+    source = replay.Replay(replayed(VERSION_1))
     window, until = opened(source)
     window.controls.pause.click()
     assert source.speed == 0
