@@ -28,7 +28,7 @@ runpy.run_module("pulsemeter_tools", run_name="__main__")
         ("core", "array"),
         ("sensors", "array json struct adafruit_bus_device pulsemeter.core"),
         ("outputs", "array json os struct adafruit_bus_device pulsemeter.core pulsemeter.crash"),
-        ("meter", "json pulsemeter"),
+        ("meter", "gc json pulsemeter"),
     ],
 )
 def test_a_portable_part_runs_on_what_every_board_has(part, allowed):

@@ -17,6 +17,7 @@ OFF_KUBIOS = [
     ("kubios_sample01", "lf_ms2", 0.91),
     ("kubios_sample01", "hf_ms2", 1.27),
     ("kubios_sample01", "lf_hf", 0.72),
+    ("kubios_sample02", "lf_ms2", 1.00),
     ("kubios_sample02", "hf_ms2", 0.92),
     ("kubios_sample02", "lf_hf", 1.09),
 ]
@@ -51,28 +52,12 @@ def test_detrending_against_kubios(name, share):
     assert found.metrics["pnn50_pct"] == pytest.approx(values["pnn50"], abs=0.05)
 
 
-def share_of_kubios(name, key):
-    values, found = published(name, detrend=256)
-    return found.metrics[key] / values[f"fft_{key.removesuffix('_ms2')}"]
-
-
-def missed(name, key, ratio):
-    reason = f"{ratio} times Kubios's: our segments last 2 min, as on the board, and its 256 s"
-    return pytest.param(name, key, marks=pytest.mark.xfail(reason=reason, strict=True))
-
-
-@needs_corpus
-@pytest.mark.parametrize(
-    ("name", "key"), [("kubios_sample02", "lf_ms2"), *(missed(*case) for case in OFF_KUBIOS)]
-)
-def test_the_bands_that_analyze_gives_against_kubios(name, key):
-    assert share_of_kubios(name, key) == pytest.approx(1, abs=0.07)
-
-
 @needs_corpus
 @pytest.mark.parametrize(("name", "key", "ratio"), OFF_KUBIOS)
-def test_they_miss_by_what_the_docs_say(name, key, ratio):
-    assert share_of_kubios(name, key) == pytest.approx(ratio, abs=0.005)
+def test_the_bands_of_analyze_differ_from_kubioss_by_what_the_docs_say(name, key, ratio):
+    values, found = published(name, detrend=256)
+    kubios = values[f"fft_{key.removesuffix('_ms2')}"]
+    assert found.metrics[key] / kubios == pytest.approx(ratio, abs=0.005)
 
 
 @needs_corpus
