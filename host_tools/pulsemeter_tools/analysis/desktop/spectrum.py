@@ -96,10 +96,9 @@ def welch(even: Even, parts: list[slice]) -> Density:
 def cross_density(a: Even, b: Even, parts: list[slice]) -> NDArray[np.complex128]:
     """SciPy's Welch estimate, with a Hann window, but from these segments alone."""
     size = parts[0].stop - parts[0].start
-    total, count = np.zeros(size, complex), max(1, _BATCH_VALUES // size)
+    total, count = np.zeros(size // 2 + 1, complex), max(1, _BATCH_VALUES // size)
     for first in range(0, len(parts), count):
         x, y = ([one.values[part] for part in parts[first : first + count]] for one in (a, b))
-        _, each = scipy.signal.csd(x, y, a.rate_hz, nperseg=size, return_onesided=False)
+        _, each = scipy.signal.csd(x, y, a.rate_hz, nperseg=size)
         total += each.sum(axis=0)
-    # Folded by hand, so that the bin at 0 Hz is doubled like all others.
-    return np.asarray(2 * total[: size // 2 + 1] / len(parts))
+    return np.asarray(total / len(parts))
