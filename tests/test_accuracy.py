@@ -1,5 +1,7 @@
 """The promise on real recordings: right, or withheld."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from pulsemeter_tools.analysis.beats import from_times, from_waveform
 from pulsemeter_tools.analysis.summary import summarise
 from pulsemeter_tools.model.events import Losses, Reading
 from pulsemeter_tools.simulator import stimulus
+from tests.benchmarks import peers
 from tests.support import CORPUS, needs_corpus, scoring
 from tests.support.bench import booted, events, listen
 from tests.support.pulses import times_of
@@ -14,8 +17,13 @@ from tests.support.pulses import times_of
 pytestmark = needs_corpus
 
 
+@functools.cache
+def own_scores():
+    return scoring.scored(scoring.own, scoring.records())
+
+
 def test_whole_records():
-    scores = scoring.scored(scoring.own, scoring.records())
+    scores = dict(own_scores())
     running = [scores.pop(name) for name in list(scores) if name.startswith("spc2015")]
     assert not any(score["shown"] for score in running)
     found = scoring.figures(scores)
@@ -25,6 +33,20 @@ def test_whole_records():
     assert found["90th %ile"] <= 8
     assert found["worst"] <= 20
     assert found["shown %"] >= 80
+
+
+@pytest.mark.long
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("library", "detect"), [("neurokit2", peers.neurokit_corrected), ("heartpy", peers.heartpy)]
+)
+def test_on_the_records_that_it_shows_it_is_nearer_the_ecg_than_a_toolbox(library, detect):
+    pytest.importorskip(library)
+    shown = {name: score for name, score in own_scores().items() if score["shown"]}
+    ours = scoring.figures(shown)
+    theirs = scoring.figures(scoring.scored(detect, {n: scoring.records()[n] for n in shown}))
+    for key in ("interval error ms", "RMSSD error, median ms", "90th %ile", "worst"):
+        assert ours[key] < theirs[key], key
 
 
 def test_labelled_series():
