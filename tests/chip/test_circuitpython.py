@@ -16,6 +16,7 @@ FOUND = sorted(IMAGES.glob("adafruit-circuitpython-raspberry_pi_pico-*.uf2"))
 HAS_LIBRARIES = all(importlib.util.find_spec(name) for name in ("rp2040py", "fatfs"))
 pytestmark = [
     pytest.mark.chip,
+    pytest.mark.long,
     pytest.mark.skipif(not HAS_LIBRARIES, reason="the 'emulator' extra is not installed"),
     pytest.mark.skipif(not FOUND, reason=f"no CircuitPython image in {IMAGES}"),
 ]
@@ -63,7 +64,6 @@ def test_it_measures_on_both_ports_and_gives_way_to_the_repl():
         answer(simulation, question, b"owner False")  # the log is on
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(
     ("sensor", "rate_hz", "error_ms"), [("led_led", 50, 4), ("max30102", 98.4, 3)]
 )

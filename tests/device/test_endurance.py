@@ -64,6 +64,7 @@ def test_a_blocked_loop_changes_no_interval_or_else_marks_the_gap(sensor, captur
         assert not any(0.05 < beat.time_s - gap.time_s < 0.7 for beat in accepted)
 
 
+@pytest.mark.long
 def test_eight_hours_in_a_small_heap_leave_it_level(tmp_path):
     pytest.importorskip("micropython_unix")
     for name, contents in build(config.load(BOARD), viper=False).items():

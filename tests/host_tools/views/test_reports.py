@@ -50,6 +50,7 @@ def test_names_and_notes_stay_text(written):
     assert page.texts.count(MARKUP) == 4
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_in_a_browser(written, tmp_path):
     quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
