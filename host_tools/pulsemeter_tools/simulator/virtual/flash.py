@@ -135,9 +135,6 @@ class Flash:
     def listdir(self, path: str = "/") -> list[str]:
         return sorted(os.listdir(self._host_path(path)))
 
-    def stat(self, path: str) -> "Any":
-        return os.stat(self._host_path(path))
-
     def statvfs(self, path: str) -> tuple[int, ...]:
         total, free = self._board.limits["flash_bytes"] // _BLOCK_BYTES, self._free_blocks()
         return (_BLOCK_BYTES, _BLOCK_BYTES, total, free, free, 0, 0, 0, 0, 255)

@@ -25,18 +25,8 @@ class Time:
         processor.spend(3_000)
         return ticks_us
 
-    def ticks_ms(self) -> int:
-        self._processor.spend(3_000)
-        return (self._origin_us // 1000 + self._processor.now_ns // 1_000_000) % _WRAP
-
     def ticks_diff(self, later: int, earlier: int) -> int:
         return (later - earlier + _WRAP // 2) % _WRAP - _WRAP // 2
-
-    def ticks_add(self, ticks: int, delta: int) -> int:
-        return (ticks + delta) % _WRAP
-
-    def sleep_us(self, duration_us: int) -> None:
-        self._processor.spend(duration_us * 1000, blocking=True)
 
     def sleep(self, duration_s: float) -> None:
         self.sleep_ms(int(duration_s * 1000))
@@ -50,7 +40,6 @@ class Time:
 
 
 class Timer:
-    PERIODIC = 1
     board: "VirtualBoard"
 
     def __init__(self, number: int = -1) -> None:

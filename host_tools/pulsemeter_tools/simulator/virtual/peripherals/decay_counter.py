@@ -29,9 +29,6 @@ class Model:
         self._running = self._counting = False
         self._lit = 1  # whatever ran before left it
 
-    def fed(self) -> None:
-        pass
-
     def execute(self, word: int) -> None:
         if word == decay_counter.SET_UP[0]:
             self._limit = self._machine.tx.pop(0)
