@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from pulsemeter_tools.model.events import Samples
+from pulsemeter_tools.model.events import Beat, Samples
 from pulsemeter_tools.simulator.stimulus import Stimulus
 from tests.chip.pico import LOCK_PIN, Pico, board_file, needs_chip
-from tests.support.bench import events, intervals_us
+from tests.support.bench import events, intervals_us, pulse
 from tests.support.sensor_bench import faults, missing_samples, samples
 
 pytestmark = [*needs_chip, pytest.mark.long]
@@ -61,6 +61,19 @@ def test_the_led_program_times_decays_and_keeps_its_pace(pico, detector_to, pin)
     data = stream(pico, "led_distance", 0.1, plate, sensors={"led_distance": wiring})
     assert samples(data) * 0.2 == pytest.approx(24_000 / 20.05, rel=0.002)
     assert set(np.diff(lit_ns)) == {20_000_000}
+
+
+def test_the_led_pair_gives_the_intervals_of_a_pulse(pico):
+    truth_ms = [520, 480, 545, 500, 530, 490, 510]
+    # The last test leaves its program loaded, and its models on their pins.
+    wiring = {"emitter_pin": 26, "detector_pin": 27, "detector_to": "3v3"}
+    board = board_file("led_led", ("serial",), sensors={"led_led": wiring})
+    with pico.measuring(board, pulse(truth_ms)):
+        pico.rig.play()
+        data = pico.listen(b"X", 4.3)
+    # The first pulse has none before it, so its shape is another.
+    found_ms = [beat.interval_ms for beat in events(data, Beat, "A")[2:5]]
+    assert found_ms == pytest.approx(truth_ms[1:4], abs=4)
 
 
 def test_eight_channels_behind_an_or_gate(pico):
