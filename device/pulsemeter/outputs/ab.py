@@ -15,7 +15,6 @@ LETTERS = "ABCDEFGH"
 # The channels of each mode.
 INTERVAL_MODES = {"I": (0,), "K": (1,), "J": (0, 1)}
 WAVEFORM_MODES = {"S": (0,), "T": (1,), "U": (0, 1)}
-WAVEFORM_HZ = const(500)
 _PERIOD_NS = const(2_000_000)
 
 

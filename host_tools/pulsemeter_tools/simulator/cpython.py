@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 
 from pulsemeter_tools.simulator.sandbox import Sandbox
 from pulsemeter_tools.simulator.scenario import Scenario
-from pulsemeter_tools.simulator.virtual.board import PowerOff, VirtualBoard
+from pulsemeter_tools.simulator.virtual.board import VirtualBoard
+from pulsemeter_tools.simulator.virtual.hardware import PowerOff
 
 
 class CPythonBoard:

@@ -2,95 +2,38 @@
 
 from . import buses, pins, timers, usb
 from .flash import Flash
-from .processor import Processor
+from .hardware import Hardware, Module, PowerOff, Reset
 from .rig import Rig
-from .work import Work
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .interface import I2cPart, SpiPart, Table
+    from .interface import Table
 
 _CTRL_D = 4
 _CLOCK_HZ = 160_000_000  # an ESP32's; a peripheral may know better
 
 
-class Reset(BaseException):
-    """Unwinds the firmware, so that it can start afresh."""
-
-
-class PowerOff(BaseException):
-    """Unwinds the firmware for good."""
-
-
-class Module:
-    def __init__(self, **names: "Any") -> None:
-        for name, value in names.items():
-            setattr(self, name, value)
-
-
-class VirtualBoard:
+class VirtualBoard(Hardware):
     def __init__(self, scenario: "Table", describe: "Callable[[BaseException], str]") -> None:
-        self.chip: Table = scenario["chip"]
-        self.limits: Table = scenario["limits"]
+        super().__init__(scenario, self._print_exception)
         self.scripts: list[str] = scenario["scripts"]
         self._runtime = scenario["runtime"]
-        self.powered = True
         self.at_repl = False
         self.boots = 0
-        self.running: list[Any] = []  # timers and the like, each with a `deinit`
-        self.i2c_parts: dict[int, I2cPart | None] = {}
-        self.spi_part: SpiPart | None = None
-        self.pads: dict[int, pins.Pad] = {}
         self._describe = describe
-        self.processor = Processor(self.limits["schedule_depth"], self._print_exception)
-        self.at = self.processor.at
-        self.work = Work(self.processor, self._runtime, self.chip["name"])
-        self.usb = usb.Usb(self)
-        self.uart = buses.UartLine()
+        self.usb: usb.Usb = usb.Usb(self)
+        self.uart: buses.UartLine = buses.UartLine()
         self.stdio = usb.TextStream(self.usb)
-        self.flash = Flash(self, scenario["storage"])
+        self.flash: Flash = Flash(self, scenario["storage"])
         self.time = timers.Time(self, scenario["ticks_origin_us"])
         self.peripherals = {
             name: __import__("peripherals." + name, globals(), None, ["_"], 1).Peripheral(self)
             for name in scenario["peripherals"]
         }
         self.rig = Rig(self, scenario)
-
-    # The outside; see `interface.Wiring`.
-
-    @property
-    def now_ns(self) -> int:
-        return self.processor.now_ns
-
-    def pad(self, pin: int) -> pins.Pad:
-        if pin not in self.pads:
-            self.pads[pin] = pins.Pad(self.processor)
-        return self.pads[pin]
-
-    def drive(self, pin: int, level: int) -> None:
-        self.pad(pin).outside = level
-        self.pad(pin).settle()
-
-    def watch(self, pin: int, changed: "Callable[[int | None], object]") -> None:
-        self.pad(pin).watchers.append(changed)
-
-    def feed_adc(self, pin: int, volts_at: "Callable[[int], float]") -> None:
-        self.pad(pin).volts_at = volts_at
-
-    def plug_i2c(self, address: int, part: "I2cPart | None") -> None:
-        self.i2c_parts[address] = part
-
-    def plug_spi(self, part: "SpiPart") -> None:
-        self.spi_part = part
-
-    # The inside.
-
-    def bound(self, stand_in: type) -> type:
-        """The class, tied to this board."""
-        return type(stand_in.__name__, (stand_in,), {"board": self})
 
     def modules(self, loaded: "dict[str, Any]", script: str = "") -> "dict[str, Any]":
         """What takes the place of the runtime's own modules. `loaded` is its `sys.modules`."""
@@ -131,9 +74,6 @@ class VirtualBoard:
 
     def _print_exception(self, error: BaseException, file: "Any" = None) -> None:
         (file or self.stdio).write(self._describe(error))
-
-    def reset(self) -> None:
-        raise Reset
 
     def power_on(self, run_script: "Callable[[str], None]") -> None:
         """Run the firmware, again after each reset, until `PowerOff` is raised."""

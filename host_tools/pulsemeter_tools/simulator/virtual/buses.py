@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .board import VirtualBoard
+    from .hardware import Hardware
     from .interface import I2cPart
     from .pins import Pin
 
@@ -26,7 +26,7 @@ class UartLine:
 
 
 class UART:
-    board: "VirtualBoard"
+    board: "Hardware"
 
     def __init__(self, number: int, baud: int, tx: "Pin", rx: "Pin", timeout: int = 0) -> None:
         self._line = self.board.uart
@@ -58,7 +58,7 @@ class UART:
 
 
 class I2C:
-    board: "VirtualBoard"
+    board: "Hardware"
 
     def __init__(self, number: int, scl: "Pin", sda: "Pin", freq: int, timeout: int) -> None:
         self._byte_ns = 9_000_000_000 // freq
@@ -97,7 +97,7 @@ class I2C:
 
 
 class SPI:
-    board: "VirtualBoard"
+    board: "Hardware"
 
     def __init__(self, number: int, sck: "Pin", mosi: "Pin", miso: "Pin") -> None:
         self.init(1_000_000, 0, 0)

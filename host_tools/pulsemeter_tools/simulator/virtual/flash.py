@@ -7,11 +7,12 @@ system as frail as FAT or as closed as a CircuitPython drive.
 
 import os
 
+from .hardware import Hardware, PowerOff
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .board import VirtualBoard
 
 _BLOCK_BYTES = 4096
 _INLINE_BYTES = 512
@@ -56,7 +57,7 @@ class File:
 
 
 class Flash:
-    def __init__(self, board: "VirtualBoard", folder: str) -> None:
+    def __init__(self, board: "Hardware", folder: str) -> None:
         self.erases = 0
         self.written_bytes = 0
         self.cut_at_byte = -1  # the power goes when `written_bytes` would pass this
@@ -120,8 +121,6 @@ class Flash:
             with _host_open(path, mode) as file:
                 self.written_bytes += file.write(data[:fitting] if cut else data)
         if cut:
-            from .board import PowerOff
-
             self._board.powered = False
             raise PowerOff
 

@@ -1,55 +1,20 @@
 """Stand-ins for `machine.Pin` and `machine.ADC`."""
 
+from .hardware import FALLING, RISING, Hardware, Pad
 from .processor import Interrupt
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from .board import VirtualBoard
-    from .processor import Handler, Processor
+    from .processor import Handler
 
 _CALL_NS = 4_000
-
-
-class Pad:
-    """One pin of the chip, whichever `Pin` objects stand for it."""
-
-    def __init__(self, processor: "Processor") -> None:
-        self.outside: int | None = None
-        self.output: int | None = None
-        self.pull = 0
-        self.volts_at: Callable[[int], float] | None = None
-        self.watchers: list[Callable[[int | None], object]] = []  # of what the board drives
-        self.sensers: list[Callable[[int], object]] = []  # of the level, such as a state machine
-        self.interrupt: Interrupt | None = None
-        self.trigger = 0
-        self.level = 0
-        self._processor = processor
-
-    def set_output(self, output: "int | None") -> None:
-        if output != self.output:
-            self.output = output
-            for watcher in self.watchers:
-                watcher(output)
-        self.settle()
-
-    def settle(self) -> None:
-        driven = self.outside if self.output is None else self.output
-        level = self.pull if driven is None else driven
-        if level != self.level:
-            self.level = level
-            for senser in self.sensers:
-                senser(level)
-            if self.interrupt and self.trigger & (Pin.IRQ_RISING if level else Pin.IRQ_FALLING):
-                self._processor.request(self.interrupt)
 
 
 class Pin:
     IN, OUT = 0, 1
     PULL_UP, PULL_DOWN = 1, 2
-    IRQ_FALLING, IRQ_RISING = 4, 8
-    board: "VirtualBoard"
+    IRQ_FALLING, IRQ_RISING = FALLING, RISING
+    board: "Hardware"
 
     def __init__(
         self, number: int, mode: int = -1, pull: "int | None" = -1, value: "int | None" = None
@@ -93,7 +58,7 @@ class Pin:
         self._pad.trigger = trigger
 
 
-def convert(board: "VirtualBoard", pad: Pad, time_ns: int) -> int:
+def convert(board: "Hardware", pad: Pad, time_ns: int) -> int:
     """One noisy 12-bit conversion. A pin with nothing on it floats."""
     random = board.processor.random
     if pad.volts_at is None:
@@ -104,7 +69,7 @@ def convert(board: "VirtualBoard", pad: Pad, time_ns: int) -> int:
     return 0 if code < 0 else 4095 if code > 4095 else code
 
 
-def read_u16(board: "VirtualBoard", pad: Pad, call_ns: int) -> int:
+def read_u16(board: "Hardware", pad: Pad, call_ns: int) -> int:
     """A conversion that the firmware asks for, and will have to work on."""
     processor = board.processor
     processor.spend(call_ns)
@@ -114,7 +79,7 @@ def read_u16(board: "VirtualBoard", pad: Pad, call_ns: int) -> int:
 
 
 class ADC:
-    board: "VirtualBoard"
+    board: "Hardware"
 
     def __init__(self, pin: Pin) -> None:
         if pin.number not in self.board.chip["adc_pins"]:

@@ -9,7 +9,8 @@ import json
 import sys
 from binascii import hexlify, unhexlify
 
-from .board import PowerOff, VirtualBoard
+from .board import VirtualBoard
+from .hardware import PowerOff
 
 _answer = sys.stdout.write
 _requests = sys.stdin

@@ -4,7 +4,7 @@ from .processor import Interrupt
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .board import VirtualBoard
+    from .hardware import Hardware
     from .processor import Handler
 
 _WRAP = 1 << 30
@@ -14,7 +14,7 @@ _COLLECT_EVERY_NS = 3_000_000_000
 class Time:
     """It also stands for the collector, which pauses the loop now and then for up to 12 ms."""
 
-    def __init__(self, board: "VirtualBoard", ticks_origin_us: int) -> None:
+    def __init__(self, board: "Hardware", ticks_origin_us: int) -> None:
         self._processor = board.processor
         self._origin_us = ticks_origin_us
         self._collect_ns = _COLLECT_EVERY_NS
@@ -40,7 +40,7 @@ class Time:
 
 
 class Timer:
-    board: "VirtualBoard"
+    board: "Hardware"
 
     def __init__(self, number: int = -1) -> None:
         if (number == -1) != self.board.limits["virtual_timer"]:

@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .board import VirtualBoard
+    from .hardware import Hardware
 
 POLLIN, POLLOUT = 1, 4
 _UART_FIFO_BYTES = 128
@@ -11,7 +11,7 @@ _UART_FIFO_BYTES = 128
 class Usb:
     """The raw stream, which `sys.stdin.buffer` and `sys.stdout.buffer` both are."""
 
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self.delivered = bytearray()
         self._board = board
         self.received: list[int] = []

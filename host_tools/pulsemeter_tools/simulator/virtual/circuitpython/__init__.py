@@ -1,6 +1,6 @@
 """Stand-ins for the modules of CircuitPython on an nRF52840."""
 
-from ..board import Module
+from ..hardware import Module
 from ..usb import Usb
 from . import bleio, buses, keypad, pins
 from .clock import Clock
@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
 
 
 class CircuitPython:
     """Made at each reset. The board's own `usb` is the data port."""
 
-    def __init__(self, board: "VirtualBoard", describe: "Callable[[BaseException], str]") -> None:
+    def __init__(self, board: "Hardware", describe: "Callable[[BaseException], str]") -> None:
         self._board = board
         self._describe = describe
         self.clock = Clock(board)

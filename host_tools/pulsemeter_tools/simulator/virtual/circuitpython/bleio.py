@@ -1,12 +1,12 @@
 """A stand-in for `_bleio`, on the same radio and phone as MicroPython's `bluetooth`."""
 
-from ..board import Module
+from ..hardware import Module
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
     from ..peripherals.bluetooth import Peripheral
 
 _NOTIFY, _GATT_NOTIFY = 8, 0x10
@@ -42,7 +42,7 @@ class Adapter:
 
 
 class Characteristic:
-    def __init__(self, board: "VirtualBoard", service: int, uuid: int, properties: int) -> None:
+    def __init__(self, board: "Hardware", service: int, uuid: int, properties: int) -> None:
         self._processor = board.processor
         self._radio: Peripheral = board.peripherals["bluetooth"]
         flags = _GATT_NOTIFY if properties & _NOTIFY else 0
@@ -63,7 +63,7 @@ class Bleio:
     Attribute = Module(NO_ACCESS=0)
     BluetoothError = BluetoothError
 
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self._board = board
         self.adapter = Adapter(board.peripherals["bluetooth"])
         self.Characteristic = Module(NOTIFY=_NOTIFY, add_to_service=self._add)

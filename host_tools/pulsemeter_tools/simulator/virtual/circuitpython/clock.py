@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
 
 _WRAP_MS = 1 << 29
 _ORIGIN_MS = _WRAP_MS - 10_000  # so that every run crosses a wrap
@@ -12,7 +12,7 @@ _COLLECT_NS = 55_000_000
 
 
 class Clock:
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self._work = board.work
         self._processor = board.processor
         self._collect_ns = board.now_ns + _COLLECT_EVERY_NS

@@ -4,13 +4,12 @@ from ..pins import read_u16
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..board import VirtualBoard
-    from ..pins import Pad
+    from ..hardware import Hardware, Pad
     from .clock import Clock
 
 
 class Pin:
-    def __init__(self, board: "VirtualBoard", number: int, clock: "Clock") -> None:
+    def __init__(self, board: "Hardware", number: int, clock: "Clock") -> None:
         self.board, self.number, self.clock = board, number, clock
         self._claimed = False
 

@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
 
 _BASE_AND_REQUEST = {"rp2040": (0x4004C000, 36), "rp2350": (0x400A0000, 48)}
 _CS, _FCS, _FIFO, _DIV = 0, 8, 12, 16
@@ -18,7 +18,7 @@ _FIRST_PIN = 26
 
 
 class Peripheral:
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self._board = board
         self._base, request = _BASE_AND_REQUEST.get(board.chip["name"], (0, 0))
         self._fifo = Fifo(request, 4, "dma_sample")

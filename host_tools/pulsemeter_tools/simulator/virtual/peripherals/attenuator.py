@@ -1,12 +1,13 @@
 """An ESP32's `machine.ADC`, which on MicroPython 1.25 starts in its narrowest range."""
 
-from ..pins import ADC, Pad
+from ..hardware import Pad
+from ..pins import ADC
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
     from ..pins import Pin
 
 
@@ -27,7 +28,7 @@ class AttenuatedAdc(ADC):
 
 
 class Peripheral:
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self._board = board
 
     def install(self, modules: "dict[str, Any]") -> None:

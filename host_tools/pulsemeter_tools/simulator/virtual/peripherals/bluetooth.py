@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
 
 _CONNECT, _DISCONNECT = 1, 2
 _NOTIFY = 0x10
@@ -23,7 +23,7 @@ _ENOMEM, _ENODEV, _EINVAL = 12, 19, 22
 class Peripheral:
     UUID = int
 
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self._board = board
         self.on = self.connected = self.subscribed = False
         self.busy = False  # the stack has no room for another notification

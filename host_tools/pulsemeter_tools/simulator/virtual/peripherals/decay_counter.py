@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
     from ..pins import Pin
     from .rp2 import StateMachine
 
@@ -80,7 +80,7 @@ MODELS[decay_counter.program(1)] = lambda machine: Model(machine, 1)
 
 
 class Peripheral:
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self._board = board
 
     def install(self, modules: "dict[str, Any]") -> None:

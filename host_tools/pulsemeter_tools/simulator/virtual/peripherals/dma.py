@@ -4,7 +4,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
 
 _CHANNELS = 12
 _BUFFER_ADDRESS = 0x20004A30  # aligned to a heap block, and to no more
@@ -35,7 +35,7 @@ class Fifo:
 
 
 class DMA:
-    board: "VirtualBoard"
+    board: "Hardware"
 
     def __init__(self) -> None:
         self._shared: Peripheral = self.board.peripherals["dma"]
@@ -119,7 +119,7 @@ class DMA:
 
 
 class Peripheral:
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self.free: list[int] = []
         self.registers: dict[int, Fifo] = {}  # by the address from which DMA reads each
 

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
     from .rp2 import StateMachine
 
 _CYCLES_A_COUNT = 4
@@ -48,7 +48,7 @@ MODELS[PROGRAM] = Model
 class Peripheral:
     """`machine.disable_irq` and `enable_irq`, between which the counters are started."""
 
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self._processor = board.processor
 
     def install(self, modules: "dict[str, Any]") -> None:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
     from ..pins import Pin
 
 MODELS: "dict[tuple[int, ...], Callable[[StateMachine], Any]]" = {}
@@ -43,7 +43,7 @@ def asm_pio(**_options: "Any") -> "Any":
 
 
 class StateMachine:
-    board: "VirtualBoard"
+    board: "Hardware"
 
     def __init__(self, number: int, program: "Any", freq: int, **pins: "Pin") -> None:
         if not 0 <= number < 8:
@@ -80,7 +80,7 @@ class StateMachine:
 class Peripheral:
     PIO = PIO
 
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self._chip = board.chip["name"]
         self.StateMachine = board.bound(StateMachine)
         self.DMA = board.bound(DMA)

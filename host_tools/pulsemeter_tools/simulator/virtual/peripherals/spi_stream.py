@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
 
 # The clock, the timer's address, and each SPI controller's receive request by its data register.
 _CHIPS = {
@@ -44,7 +44,7 @@ class SendingDMA(DMA):
 class Peripheral:
     UINT32 = 0
 
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self.bus: Any = None  # the `machine.SPI` stand-in
         self.sender: SendingDMA | None = None
         self._board = board

@@ -4,7 +4,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..board import VirtualBoard
+    from ..hardware import Hardware
 
 _BASE_AND_LONGEST_MS = {"rp2040": (0x40058000, 8388), "rp2350": (0x400D8000, 16777)}
 _SCRATCH4 = 0x1C
@@ -14,7 +14,7 @@ _POWER_ON, _WATCHDOG = 1, 3
 
 
 class Peripheral:
-    def __init__(self, board: "VirtualBoard") -> None:
+    def __init__(self, board: "Hardware") -> None:
         self.bites = 0
         self._board = board
         self._base, self._longest_ms = _BASE_AND_LONGEST_MS.get(board.chip["name"], (0, 2**30 - 1))
