@@ -159,10 +159,8 @@ def test_a_full_flash_is_shown_and_stops_only_the_log(tmp_path):
         simulation.run(60)
         stop(simulation)
         assert simulation.board.flash.erases == erases
-    kept = len(logged(tmp_path, 3)[0]._ready_s)
-    assert (
-        kept + meter.readings.losses[losses.LOG_RECORDS] == len(true_beats_s(stimulus, 364)) + 1
-    )  # END
+    kept, lost = len(logged(tmp_path, 3)[0].beats_s), meter.readings.losses[losses.LOG_RECORDS]
+    assert kept + lost == len(true_beats_s(stimulus, 364)) + 1  # END
     assert (tmp_path / "logs" / "0001.pml").read_bytes() == b"\1" * 4096
 
 
