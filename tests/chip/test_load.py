@@ -33,11 +33,12 @@ def virtual_load(board, mode, seconds):
     return 1 - sum(idle_ns) / (seconds * 1e9)
 
 
+# Much of the analog load comes only once beats are found.
 @pytest.mark.parametrize(
     ("sensor", "capture", "mode", "settle_s"),
     [
-        ("analog", "auto", b"X", 4),  # much of this load comes only once beats are found
-        ("analog", "interrupts", b"I", 0.1),
+        ("analog", "auto", b"X", 4),
+        ("analog", "interrupts", b"I", 3),
         ("max30102", "auto", b"I", 0.1),
         ("ads8361", "auto", b"X", 0.1),
     ],
