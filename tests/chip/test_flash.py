@@ -50,6 +50,7 @@ def ask(port, mode, token):
         return client.read_until(token)
 
 
+@pytest.mark.long
 def test_flash_keeps_the_users_script_and_the_board_then_measures():
     # Copying is slow here, so most is in place already, as after an interrupted run.
     files = build(config.load("pico"))

@@ -27,6 +27,7 @@ def test_a_file_that_is_no_image_is_refused_by_name(tmp_path, contents):
 class TestWithImage:
     pytestmark = needs_chip
 
+    @pytest.mark.long
     def test_intervals_come_out_and_the_log_comes_back(self, tmp_path):
         signal, storage = tmp_path / "rr.txt", tmp_path / "flash"
         signal.write_text("412.345\n398.701\n405.002\n")
