@@ -13,7 +13,7 @@ from pulsemeter_tools.model.events import Beat, Gap, Losses, Reading
 from tests.support.bench import booted, events, listen, pulse
 from tests.support.stand_alone import BOARD, logged, person, stand_alone, true_beats_s
 
-# What a 64 KiB heap leaves the 48 KiB firmware. Objects are twice the size on this interpreter.
+# Less than the tightest board has to spare: objects are twice the size on this interpreter.
 FREE_BYTES = 16 * 1024
 
 
