@@ -1,6 +1,7 @@
 """The shipped firmware under the official CircuitPython image. Few tests, since a boot is slow."""
 
 import importlib.util
+from functools import partial
 
 import numpy as np
 import pytest
@@ -90,8 +91,9 @@ def test_an_optical_sensor_gives_the_pulse_and_its_intervals(sensor, rate_hz, er
     played_s = np.arange(len(wave.values)) / wave.fs_hz
     lags_s = np.arange(-0.1, 0.1, 0.002)  # the stream's times count from its first frame
     played = (np.interp(times_s + lag_s, played_s, wave.values) for lag_s in lags_s)
-    # The driver's level is still settling, which tilts the wave.
-    assert max(np.corrcoef(detrend(values), detrend(true))[0, 1] for true in played) > 0.97
+    # The driver's level is still settling, which tilts the wave, and starts afresh after a gap.
+    level = partial(detrend, bp=np.flatnonzero(np.diff(times_s) > 1.5 / rate_hz) + 1)
+    assert max(np.corrcoef(level(values), level(true))[0, 1] for true in played) > 0.97
 
     # The LED's state machine holds 80 ms, which the collector and a busy pass may outlast.
     lost = losses(data)

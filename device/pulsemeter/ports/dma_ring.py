@@ -1,5 +1,6 @@
 """A ring that a DMA channel fills from a peripheral of an RP2040 or RP2350, for ever."""
 
+import gc
 from array import array
 
 TYPE_CHECKING = False
@@ -26,7 +27,8 @@ def _aligned(dma: "Any", typecode: str, size: int) -> "array[int] | None":
         short = -dma.write % size
         if not short:
             return values
-        # Large objects mostly follow one another, so a spacer tends to align the next try.
+        # With no garbage between them large objects follow one another, so a spacer aligns.
+        gc.collect()
         misses.append((values, bytearray(size + short)))
     return None
 
