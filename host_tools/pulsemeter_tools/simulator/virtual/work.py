@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 # On a Pico at 125 MHz, fitted to the emulated chip's load with each sensor and mode, under
 # MicroPython 1.25 with viper and under CircuitPython 9.1.4. The emulator has no flash cache to
-# miss, so these are lower bounds. tests/chip/test_load.py holds MicroPython's to the chip.
+# miss, so these are lower bounds. The benchmark `virtual_load` compares MicroPython's.
 _COSTS_US = {
     "micropython": {
         "pass": 650,

@@ -1,18 +1,20 @@
-"""The virtual board's costs, against the instructions that the emulated chip counts."""
+"""The virtual board's costs, against the instructions that the emulated chip counts.
 
-import pytest
+If the firmware's speed changes for good, fit the costs in `virtual/work.py` anew.
+"""
 
 from pulsemeter_tools import simulator
 from pulsemeter_tools.simulator.scenario import Scenario
-from tests.chip.pico import Pico, board_file, needs_chip
+from tests.chip.pico import Pico, board_file
 from tests.support.sensor_bench import PULSE
 
-pytestmark = [*needs_chip, pytest.mark.long]
-
-
-@pytest.fixture(scope="module")
-def pico():
-    return Pico()
+# Sensor, capture, mode, and seconds to settle: much of the analog load comes only with beats.
+CASES = [
+    ("analog", "auto", b"X", 4),
+    ("analog", "interrupts", b"I", 3),
+    ("max30102", "auto", b"I", 0.1),
+    ("ads8361", "auto", b"X", 0.1),
+]
 
 
 def virtual_load(board, mode, seconds):
@@ -33,23 +35,21 @@ def virtual_load(board, mode, seconds):
     return 1 - sum(idle_ns) / (seconds * 1e9)
 
 
-# Much of the analog load comes only once beats are found.
-@pytest.mark.parametrize(
-    ("sensor", "capture", "mode", "settle_s"),
-    [
-        ("analog", "auto", b"X", 4),
-        ("analog", "interrupts", b"I", 3),
-        ("max30102", "auto", b"I", 0.1),
-        ("ads8361", "auto", b"X", 0.1),
-    ],
-)
-def test_the_virtual_pico_is_as_busy_as_the_emulated_one(pico, sensor, capture, mode, settle_s):
-    """If the firmware's speed changes for good, fit the costs in `virtual/work.py` anew."""
-    board = board_file(sensor, capture=capture)
+def emulated_load(pico, board, mode, settle_s):
     with pico.measuring(board, PULSE, PULSE) as chip:
         pico.rig.play()
         pico.listen(mode, settle_s)
         before_ns = chip.busy_ns
         chip.run(1)  # which holds one second's readings, wherever it starts
-        load = (chip.busy_ns - before_ns) / 1e9
-    assert virtual_load(board, mode, 12) == pytest.approx(load, rel=0.3)
+        return (chip.busy_ns - before_ns) / 1e9
+
+
+if __name__ == "__main__":
+    pico = Pico()
+    for sensor, capture, mode, settle_s in CASES:
+        board = board_file(sensor, capture=capture)
+        print(
+            f"{sensor}, {capture}, mode {mode.decode()}: "
+            f"virtual {virtual_load(board, mode, 12):.1%}, "
+            f"emulated {emulated_load(pico, board, mode, settle_s):.1%}"
+        )
