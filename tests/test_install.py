@@ -68,6 +68,7 @@ def test_package_json_lists_the_firmware_as_it_is():
     assert package == {"version": __version__, "urls": [[n, f"device/{n}"] for n in names]}
 
 
+@pytest.mark.long
 def test_mpremote_mip_installs_it(tmp_path):
     with MockRepl(tmp_path) as board:
         command = [sys.executable, "-m", "mpremote", "connect", board.name, "mip", "install"]

@@ -168,10 +168,11 @@ def _load_outputs(wanted: "Options") -> "dict[str, Any]":
     modules = {}
     mem_free = gc.mem_free  # type: ignore[attr-defined]
     for name in sorted(wanted, key=lambda name: _RANKS.get(name, 0)):
-        if mem_free() < _ROOM_BYTES:
+        if name != "serial" and mem_free() < _ROOM_BYTES:
             gc.collect()
-        if name == "serial" or mem_free() >= _ROOM_BYTES:
-            modules[name] = options.load("outputs", name)
+            if mem_free() < _ROOM_BYTES:
+                break
+        modules[name] = options.load("outputs", name)
     return modules
 
 

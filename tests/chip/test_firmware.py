@@ -23,7 +23,9 @@ def ramp(chip, pin, volts_per_s):
     chip.feed_adc(pin, lambda time_ns: 0.2 + volts_per_s * (time_ns - start_ns) / 1e9)
 
 
-@pytest.mark.parametrize(("capture", "limit_us"), [("auto", 1), ("interrupts", 10)])
+@pytest.mark.parametrize(
+    ("capture", "limit_us"), [("auto", 1), pytest.param("interrupts", 10, marks=pytest.mark.long)]
+)
 def test_edges_are_timed_while_the_collector_runs(pico, capture, limit_us):
     board = board_file("comparator", capture=capture)
     board.config["sensors"]["comparator"]["adc_pins"] = None
@@ -37,6 +39,7 @@ def test_edges_are_timed_while_the_collector_runs(pico, capture, limit_us):
         assert errors.max() <= limit_us
 
 
+@pytest.mark.long
 def test_the_longest_erase_costs_no_sample_and_no_microsecond(pico):
     with pico.measuring(board_file("comparator"), arguments="[erase], 3") as chip:
         ramp(chip, 26, 1.0)
@@ -52,6 +55,7 @@ def test_the_longest_erase_costs_no_sample_and_no_microsecond(pico):
     assert not events(data, Gap)
 
 
+@pytest.mark.long
 @both_paths
 def test_mode_u_gives_500_pairs_a_second_on_usb_and_the_uart(pico, capture):
     with pico.measuring(board_file("analog", capture=capture)) as chip:
@@ -107,6 +111,7 @@ def test_a_real_waveform_gives_the_intervals_of_its_ecg(pico):
     assert np.abs(runs - found_ms).max(axis=1).min() < 15
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("capture", "modes"), [("auto", b"IKJSTUHX?"), ("interrupts", b"X")])
 def test_ctrl_c_reaches_the_repl_and_leaves_nothing_running(pico, capture, modes):
     board = board_file("comparator", capture=capture)
@@ -115,13 +120,15 @@ def test_ctrl_c_reaches_the_repl_and_leaves_nothing_running(pico, capture, modes
             pico.listen(bytes([mode]), 0.01)
             assert len(chip.running()) == (6 if capture == "auto" else 0)
         assert chip.running() == []
-        chip.run(0.13)  # the alarm of the sleep that was cut short
-        alarms = chip.timer.alarms_rung
-        chip.run(0.1)
-        assert chip.timer.alarms_rung == alarms
         assert not any(pin.irq_enable_mask for pin in chip.mcu.gpio)
+    # A timer that any of those runs had left would ring still.
+    chip.run(0.13)  # the alarm of the sleep that was cut short
+    alarms = chip.timer.alarms_rung
+    chip.run(0.1)
+    assert chip.timer.alarms_rung == alarms
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("capture", "seconds"), [("auto", 3.6), ("interrupts", 0.4)])
 def test_the_path_of_a_sample_allocates_nothing(pico, capture, seconds):
     """Given the time, that includes finding and judging beats."""
@@ -131,6 +138,7 @@ def test_the_path_of_a_sample_allocates_nothing(pico, capture, seconds):
         sent = {}
         for mode, locked_s in ((b"U", 0.4), (b"X", seconds)):
             chip.drive(LOCK_PIN, 0)
+            chip.run(0.04)  # a change of mode allocates, so the locked pass must be over
             pico.listen(mode, 0.08)
             chip.drive(LOCK_PIN, 1)
             chip.run(locked_s)
