@@ -13,7 +13,7 @@ from pulsemeter_tools.board.install.target import Target
 from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Samples
 from pulsemeter_tools.simulator.circuitpython import EmulatedCircuitPython
 from pulsemeter_tools.simulator.scenario import Scenario
-from tests.support import IMAGES
+from tests.chip.pico import CIRCUITPYTHON_IMAGE
 from tests.support.bench import edges, events, listen, pulse
 
 INTERVALS_MS = [800, 770, 830, 790, 815] * 20
@@ -35,10 +35,9 @@ meter.run()
 def start(sensor, capture, source):
     signal = edges(INTERVALS_MS) if sensor == "comparator" else pulse(INTERVALS_MS)
     board = config.load("pico", sensor, {"capture": capture})
-    image = max(IMAGES.glob("adafruit-circuitpython-raspberry_pi_pico-*.uf2"))
     files = build(board, Target("circuitpython", (9,), mpy=0 if source else 6))
     signals = [signal] * (2 if sensor in ("analog", "comparator") else 1)
-    scenario = Scenario(board, signals, image=image)
+    scenario = Scenario(board, signals, image=CIRCUITPYTHON_IMAGE)
     return EmulatedCircuitPython(scenario, files | {"code.py": SAYING_HEAP})
 
 

@@ -7,12 +7,12 @@ from pulsemeter_tools.board.install.build import build
 from pulsemeter_tools.board.install.target import Target
 from pulsemeter_tools.model.events import Losses, Samples
 from pulsemeter_tools.simulator.circuitpython import EmulatedCircuitPython
-from pulsemeter_tools.simulator.rp2040 import IMAGES, EmulatedBoard
+from pulsemeter_tools.simulator.rp2040 import EmulatedBoard
 from pulsemeter_tools.simulator.scenario import Scenario
+from tests.chip.pico import CIRCUITPYTHON_IMAGE
 from tests.support.bench import events, listen, pulse
 from tests.support.sensor_bench import faults
 
-FOUND = sorted(IMAGES.glob("adafruit-circuitpython-raspberry_pi_pico-*.uf2"))
 ALL_ON = {"outputs": {"battery": {"enabled": True}, "watchdog": {"enabled": True}}}
 PICO_W_CIRCUITPYTHON_BYTES = 126_112  # as users report it for 9.0
 # Starts the meter with no more than so many bytes free, and tells the heap as a fault.
@@ -39,7 +39,7 @@ def started(runtime, sensor, heap_bytes=10**6):
     if runtime == "micropython":
         return EmulatedBoard(Scenario(board, signals), build(board) | {"main.py": script})
     files = build(board, Target(runtime, (9,), mpy=6)) | {"code.py": script}
-    return EmulatedCircuitPython(Scenario(board, signals, image=FOUND[-1]), files)
+    return EmulatedCircuitPython(Scenario(board, signals, image=CIRCUITPYTHON_IMAGE), files)
 
 
 def measure(simulation):

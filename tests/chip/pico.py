@@ -17,12 +17,22 @@ from pulsemeter_tools.simulator.rp2040 import IMAGES, find_image
 from pulsemeter_tools.simulator.scenario import Scenario
 from pulsemeter_tools.simulator.virtual.rig import Rig
 
-_HAS_LIBRARIES = all(importlib.util.find_spec(name) for name in ("rp2040py", "littlefs"))
-needs_chip = [
-    pytest.mark.chip,
-    pytest.mark.skipif(not _HAS_LIBRARIES, reason="the 'emulator' extra is not installed"),
-    pytest.mark.skipif(not any(IMAGES.glob("RPI_PICO-*")), reason=f"no Pico image in {IMAGES}"),
-]
+CIRCUITPYTHON_IMAGE = max(
+    IMAGES.glob("adafruit-circuitpython-raspberry_pi_pico-*.uf2"), default=None
+)
+
+
+def _needs(file_system, runtime, has_image):
+    has_libraries = all(importlib.util.find_spec(name) for name in ("rp2040py", file_system))
+    return [
+        pytest.mark.chip,
+        pytest.mark.skipif(not has_libraries, reason="the 'emulator' extra is not installed"),
+        pytest.mark.skipif(not has_image, reason=f"no {runtime} image in {IMAGES}"),
+    ]
+
+
+needs_chip = _needs("littlefs", "Pico", any(IMAGES.glob("RPI_PICO-*")))
+needs_circuitpython = _needs("fatfs", "CircuitPython", CIRCUITPYTHON_IMAGE)
 
 LOAD_PIN, LOCK_PIN = 10, 11  # see on_chip.py
 EDGE_PINS = (2, 3)

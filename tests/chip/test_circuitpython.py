@@ -1,6 +1,5 @@
 """The shipped firmware under the official CircuitPython image. Few tests, since a boot is slow."""
 
-import importlib.util
 from functools import partial
 
 import numpy as np
@@ -9,23 +8,18 @@ from scipy.signal import detrend
 
 from pulsemeter_tools.board.install import circuitpython
 from pulsemeter_tools.model.events import Beat, Losses, Samples
-from tests.support import IMAGES
+from tests.chip.pico import CIRCUITPYTHON_IMAGE, needs_circuitpython
 from tests.support.bench import booted, edges, events, intervals_us, listen, pulse
 from tests.support.sensor_bench import faults, losses, missing_samples
 
-FOUND = sorted(IMAGES.glob("adafruit-circuitpython-raspberry_pi_pico-*.uf2"))
-HAS_LIBRARIES = all(importlib.util.find_spec(name) for name in ("rp2040py", "fatfs"))
-pytestmark = [
-    pytest.mark.chip,
-    pytest.mark.long,
-    pytest.mark.skipif(not HAS_LIBRARIES, reason="the 'emulator' extra is not installed"),
-    pytest.mark.skipif(not FOUND, reason=f"no CircuitPython image in {IMAGES}"),
-]
+pytestmark = [*needs_circuitpython, pytest.mark.long]
 BARE = {"outputs": {name: {"enabled": False} for name in ("display", "button")}}
 
 
 def on_the_chip(stimulus, sensor):
-    return booted(stimulus, sensor=sensor, changes=BARE, runtime="rp2040", image=FOUND[-1])
+    return booted(
+        stimulus, sensor=sensor, changes=BARE, runtime="rp2040", image=CIRCUITPYTHON_IMAGE
+    )
 
 
 def answer(simulation, keys, token):

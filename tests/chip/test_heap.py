@@ -2,13 +2,12 @@
 
 import pytest
 
-from tests.benchmarks.heap import FOUND, measure, started
-from tests.chip.pico import needs_chip
+from tests.benchmarks.heap import measure, started
+from tests.chip.pico import needs_circuitpython
 
-pytestmark = [*needs_chip, pytest.mark.long]
+pytestmark = [*needs_circuitpython, pytest.mark.long]
 
 
-@pytest.mark.skipif(not FOUND, reason="no CircuitPython image")
 def test_a_quarter_stays_free_with_every_part_on():
     heap_bytes, free_bytes, fault = measure(started("circuitpython", "analog"))
     assert not fault
