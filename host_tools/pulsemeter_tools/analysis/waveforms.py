@@ -65,12 +65,10 @@ def ragib_rate_bpm(values: Floats, fs_hz: float) -> Outcome:
 
 def _highest_line_hz(block: Floats, fs_hz: float) -> float | None:
     low_pass = scipy.signal.butter(3, _RAGIB_CUTOFF_HZ, fs=fs_hz, output="sos")
-    wave = scipy.signal.sosfilt(low_pass, scipy.signal.detrend(block - block[0])) * np.hanning(
-        len(block)
-    )
+    smooth = scipy.signal.sosfilt(low_pass, scipy.signal.detrend(block - block[0]))
+    wave = smooth * np.hanning(len(block))
     count = round((_PULSE_HZ[1] - _PULSE_HZ[0]) / _RAGIB_STEP_HZ)
     power = np.abs(scipy.signal.zoom_fft(wave, _PULSE_HZ, count, fs=fs_hz)) ** 2
-    lines, _ = scipy.signal.find_peaks(
-        power, height=25 * np.median(power)
-    )  # noise reaches about 10
+    least = 25 * np.median(power)  # noise reaches about 10
+    lines, _ = scipy.signal.find_peaks(power, height=least)
     return _PULSE_HZ[0] + _RAGIB_STEP_HZ * lines[power[lines].argmax()] if len(lines) else None
