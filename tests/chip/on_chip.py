@@ -10,6 +10,7 @@ import micropython
 import rp2
 
 from pulsemeter import crash, meter
+from pulsemeter.core.sink import Sink
 from pulsemeter.ports.mpy.board import MachineBoard
 
 _sleep_ms = MachineBoard.sleep_ms
@@ -18,7 +19,14 @@ _flag = machine.Pin(10, machine.Pin.OUT, value=0)  # high during a load, for the
 _lock_wanted = machine.Pin(11, machine.Pin.IN).value
 _PAGE = bytes(129)
 current = spare_block = None
+falls = []  # the channel and the time of each falling edge
+_fall = Sink.fall
 crash.note_and_restart = lambda board, error: print(board.traceback(error))
+
+
+def _record_fall(self, index, time_us, stalled):
+    falls.append((index, time_us))
+    _fall(self, index, time_us, stalled)
 
 
 def run(config, loads=(), every=5, step=_step):
@@ -40,6 +48,8 @@ def run(config, loads=(), every=5, step=_step):
         _sleep_ms(board, duration_ms)
 
     MachineBoard.sleep_ms = sleep_ms if loads else _sleep_ms
+    Sink.fall = _record_fall if loads else _fall
+    falls.clear()
     meter.Meter.step = first_step
     meter._read_config = lambda: config
     meter.run()
@@ -61,10 +71,12 @@ def erase():
 class SoftPin:
     """As on a port with no hard interrupts."""
 
-    IN, PULL_DOWN, IRQ_RISING = machine.Pin.IN, machine.Pin.PULL_DOWN, machine.Pin.IRQ_RISING
+    IN, PULL_DOWN = machine.Pin.IN, machine.Pin.PULL_DOWN
+    IRQ_RISING, IRQ_FALLING = machine.Pin.IRQ_RISING, machine.Pin.IRQ_FALLING
 
     def __init__(self, *arguments):
         self._pin = machine.Pin(*arguments)
+        self.value = self._pin.value
 
     def irq(self, *arguments):
         self._pin.irq(*arguments)

@@ -1,5 +1,7 @@
 """The shipped firmware under the official CircuitPython image. Few tests, since a boot is slow."""
 
+import ast
+import re
 from functools import partial
 
 import numpy as np
@@ -57,6 +59,26 @@ def test_it_measures_on_both_ports_and_gives_way_to_the_repl(tmp_path):
         answer(simulation, b"\r", b">>> ")
         question = f"print('owner', {circuitpython._IS_THE_COMPUTERS})\r".encode()
         answer(simulation, question, b"owner False")  # the log is on
+        assert_both_edges_of_four_pulses_wait_in_the_fifo(simulation)
+
+
+def assert_both_edges_of_four_pulses_wait_in_the_fifo(simulation):
+    """At the REPL, with a sink that keeps the times of the edges, and negates those that fall."""
+    chip = simulation.chip
+    for line in (
+        "from pulsemeter.ports.cpy.board import CircuitBoard as B",
+        "edges = B({'capture': 'auto', 'chip': 'rp2040'}).edges([8]); seen = []",
+        "B.edge = lambda i, t, s: seen.append(t); B.fall = lambda i, t, s: seen.append(-t)",
+    ):
+        answer(simulation, line.encode() + b"\r", b"\n>>> ")
+    steps_us = [1000, 3417, 90, 12_003, 7001, 5, 800, 2222]
+    for count, time_us in enumerate(np.cumsum(steps_us).tolist()):
+        chip.at(chip.now_ns + 1000 * time_us, partial(chip.drive, 8, 1 - count % 2))
+    simulation.run(0.03)
+    said = answer(simulation, b"edges.poll(B); seen\r", b"\n>>> ")
+    seen = ast.literal_eval(re.search(r"\[-?\d+,.*\]", said.decode())[0])
+    assert list(np.sign(seen)) == [1, -1] * 4
+    assert np.diff(np.abs(seen)) == pytest.approx(steps_us[1:], abs=1)
 
 
 def assert_its_stack_holds_with_a_stalled_host(simulation):

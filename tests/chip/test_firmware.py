@@ -1,5 +1,7 @@
 """The shipped firmware, precompiled with viper, under the official image."""
 
+import ast
+
 import numpy as np
 import pytest
 
@@ -33,10 +35,14 @@ def test_edges_are_timed_while_the_collector_runs(pico, capture, limit_us):
         times_ns = pico.aim_edges(2)
         data = pico.listen(b"J", 1.7)
         assert ("pio1" in chip.running()) == (capture == "auto")
+    falls = ast.literal_eval(pico.chip.exec("print(falls)"))
     for letter, times in zip("AB", times_ns, strict=True):
         errors = errors_us(intervals_us(data, letter), times)
         assert len(errors) >= 3
         assert errors.max() <= limit_us
+        # All pulses are equally wide, so their falling edges have the same intervals.
+        falls_us = [time_us for index, time_us in falls if "AB"[index] == letter]
+        assert errors_us(np.diff(falls_us) % 2**30, times).max() <= limit_us
 
 
 @pytest.mark.long

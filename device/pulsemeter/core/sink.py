@@ -41,6 +41,9 @@ class Sink:
             self.count(losses.STALLED_EDGES)
         self._channels[index].edge(time_us, stalled)
 
+    def fall(self, index: int, time_us: int, stalled: bool) -> None:
+        """Take a comparator's falling edge. `stalled` says that its time is doubtful."""
+
     def gap(self, index: int) -> None:
         """Break a channel's run of intervals."""
         self._channels[index].gap()

@@ -9,7 +9,16 @@ if TYPE_CHECKING:
 
     class Capture(Protocol):
         def poll(self, sink: Sink) -> None:
-            """Pass on what was captured, by `sink.samples` or `edge`, and what was lost."""
+            """Pass on what was captured, and what was lost."""
+
+    class EdgeCapture(Capture, Protocol):
+        """Calls `sink.edge` for rising edges and `sink.fall` for falling ones.
+
+        Each channel's calls come in time order. They need not alternate, and two may have the
+        same time: edges can be lost, and a bounce can be faster than the capture.
+        """
+
+        times_falls: bool  # if not, it never calls `sink.fall`
 
     class Sampler(Capture, Protocol):
         """ADC pins at 500 Hz, as 12-bit blocks."""
@@ -49,8 +58,8 @@ if TYPE_CHECKING:
 
         def links(self) -> list[Link]: ...
 
-        def edges(self, pins: list[int]) -> Capture:
-            """Times rising edges, each pin being the channel of its place in the list."""
+        def edges(self, pins: list[int]) -> EdgeCapture:
+            """Times edges, each pin being the channel of its place in the list."""
 
         def sampler(self, pins: list[int]) -> Sampler: ...
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from pulsemeter.options import Options
-    from pulsemeter.ports.interface import Capture, Link, Pin, Sampler
+    from pulsemeter.ports.interface import EdgeCapture, Link, Pin, Sampler
 
 _PERIOD_US = const(2000)
 _SHORT_PAUSE_MS = const(12)
@@ -63,7 +63,7 @@ class CircuitBoard(BaseBoard):
             links.append(UartLink(self, self.config["uart"]))
         return links
 
-    def edges(self, numbers: list[int]) -> "Capture":
+    def edges(self, numbers: list[int]) -> "EdgeCapture":
         # The radio of a Pico W has one of the eight state machines.
         if self.has_pio and len(numbers) + hasattr(microcontroller.pin, "CYW0") <= 8:
             from pulsemeter.ports.cpy.pio_edges import PioEdges

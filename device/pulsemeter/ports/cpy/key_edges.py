@@ -1,4 +1,4 @@
-"""Rising edges to a millisecond, from the scan that `keypad` runs in the system's own tick."""
+"""Edges to a millisecond, from the scan that `keypad` runs in the system's own tick."""
 
 import keypad
 
@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from pulsemeter.core.sink import Sink
     from pulsemeter.ports.cpy.board import CircuitBoard
 
-_EVENTS = const(128)  # falling edges take a place too
+_EVENTS = const(128)  # rising and falling, of all pins together
 _SCAN_US = const(1000)
 _HIDES_A_BEAT_US = const(250_000)
 
 
 class KeyEdges:
+    times_falls = True
+
     def __init__(self, board: "CircuitBoard", numbers: list[int]) -> None:
         self._board = board
         keys = keypad.Keys(
@@ -35,9 +37,11 @@ class KeyEdges:
         queue, event = self._queue, self._event
         for _ in range(len(queue)):
             queue.get_into(event)
+            time_us = clock.from_ms(event.timestamp)
             if event.pressed:
-                time_us = clock.from_ms(event.timestamp)
                 sink.edge(event.key_number, time_us, self._may_be_late(time_us))
+            else:
+                sink.fall(event.key_number, time_us, self._may_be_late(time_us))
             if queue.overflowed:
                 break  # the queue now has room, so the hole need not be at its end
         if queue.overflowed:

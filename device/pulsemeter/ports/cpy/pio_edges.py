@@ -1,4 +1,4 @@
-"""Rising edges, timed by a state machine each. Eight wait in its FIFO, whatever the loop does."""
+"""Edges, timed by a state machine for each pin. Its FIFO holds eight edges, or four pulses."""
 
 from array import array
 from time import monotonic_ns
@@ -35,8 +35,10 @@ def _machine(number: int) -> StateMachine:
 
 
 class PioEdges:
+    times_falls = True
+
     def __init__(self, board: "CircuitBoard", numbers: list[int]) -> None:
-        self._word = zeros(1, "I")
+        self._word = zeros(1)
         self._machines = [_machine(number) for number in numbers]
         starts_ns = []  # the board's ticks are too coarse to line the channels up
         first_us = board.ticks_us()
@@ -45,7 +47,7 @@ class PioEdges:
             starts_ns.append(monotonic_ns())
         self._starts_us = [ticks_add(first_us, (t - starts_ns[0]) // 1000) for t in starts_ns]
         for machine in self._machines:
-            machine.clear_rxfifo()
+            machine.clear_rxfifo()  # a pin that is low at the start did not fall then
             board.on_close(machine.deinit)
 
     def poll(self, sink: "Sink") -> None:
@@ -53,9 +55,8 @@ class PioEdges:
             machine = self._machines[index]
             for _ in range(machine.in_waiting):
                 machine.readinto(self._word)
-                time_us = edge_counter.edge_time_us(self._starts_us[index], self._word[0])
-                sink.edge(index, time_us, False)
+                edge_counter.pass_on(sink, index, self._starts_us[index], self._word[0])
             if machine.rxstall:  # a push found the FIFO full; how many did, it cannot tell
-                sink.count(losses.EDGES, machine.in_waiting + 1)
+                sink.count(losses.EDGES, machine.in_waiting // 2 + 1)
                 machine.clear_rxfifo()
                 sink.gap(index)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from pulsemeter.options import Options
-    from pulsemeter.ports.interface import Capture, Link, Pin, Sampler
+    from pulsemeter.ports.interface import EdgeCapture, Link, Pin, Sampler
     from pulsemeter.ports.mpy.pacer import Pacer
     from pulsemeter.ports.mpy.usb_frames import Frames
     from pulsemeter.ports.paced_adc import PacedAdc
@@ -77,7 +77,7 @@ class MachineBoard(BaseBoard):
             self._pacer = Pacer(self)
         return self._pacer
 
-    def edges(self, pins: list[int]) -> "Capture":
+    def edges(self, pins: list[int]) -> "EdgeCapture":
         # The radio of a Pico W takes one of the eight state machines, when it is first used.
         radio = " W " in getattr(sys.implementation, "_machine", "")
         if self.has_pio and len(pins) + radio <= 8:

@@ -6,6 +6,8 @@ hides every other edge, so the timer scans as well, and times those to a millise
 
 from time import ticks_us  # type: ignore[attr-defined]
 
+from machine import Pin
+
 from pulsemeter.core import losses
 from pulsemeter.core.kernel import const, zeros
 from pulsemeter.core.ticks import ticks_add, ticks_diff
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from pulsemeter.core.sink import Sink
     from pulsemeter.ports.mpy.board import MachineBoard
 
+_SLOTS = const(32)
 _SAME_EDGE_US = const(2000)  # how far a soft interrupt may lag the scan that saw its edge
 _WIDEST_SCAN_US = const(2500)
 _SHORTEST_PULSE_US = const(60_000)  # a longer pause between scans could miss a whole pulse
@@ -27,6 +30,8 @@ _SAYING = "the OR gate hid %d edges, so their timing is only to 1 ms: try withou
 
 class OredEdges:
     """A ring's note has a bit for each pin that rose, and above those the time since a scan."""
+
+    times_falls = False  # the gate hides a falling edge while any other pin is high
 
     def __init__(
         self,
@@ -38,14 +43,14 @@ class OredEdges:
         self._board = board
         self._warn = warn
         self._reads = [input_pin(number).value for number in reversed(pins)]
-        self._interrupts, self._scans = Ring(), Ring()
+        self._interrupts, self._scans = Ring(_SLOTS), Ring(_SLOTS)
         self._last_us = zeros(len(pins))
         self._hidden = 0
         self._warned_us = -1  # while there is no warning
         self._levels, self._scanned_us = self._read(), ticks_us()
         self._pacer = board.pacer()
         self._pacer.scan = self._on_tick
-        listen(board, interrupt_pin, self._on_interrupt)
+        listen(board, input_pin(interrupt_pin), self._on_interrupt, Pin.IRQ_RISING)
 
     def _read(self) -> int:
         levels = 0

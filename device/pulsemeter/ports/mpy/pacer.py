@@ -23,6 +23,9 @@ class Pacer:
     def __init__(self, board: "MachineBoard") -> None:
         self.task: Callable[[int], None] | None = None
         self.scan: Callable[[int], None] | None = None  # a second task, after the first
+        # Called with the time and the length of a stall that may have filled the scheduler's
+        # queue, which then drops soft handlers without notice.
+        self.on_full_queue: Callable[[int, int], None] | None = None
         # A soft handler suffers every delay that the timer does. One that is hard is held up only
         # by masking, which `InterruptEdges` tells from a bus transfer by raising this.
         self.tolerance_us = 500
@@ -31,7 +34,6 @@ class Pacer:
         self._starts_us = zeros(_STALLS)
         self._ends_us = zeros(_STALLS)
         self.stalls_head = self.stalls_tail = 0
-        self.flooded_us = -1  # when missed ticks first filled the queue, until a reader clears it
         try:
             timer = Timer(-1)
         except ValueError:  # ESP32 has only hardware timers
@@ -54,8 +56,8 @@ class Pacer:
             since_us = ticks_diff(now_us, self._last_us)
             if since_us > _PERIOD_US + self.tolerance_us:
                 self.note_stall(now_us, now_us)  # what it delayed is stamped about now
-                if since_us > _FULL_QUEUE_US and self.flooded_us < 0:
-                    self.flooded_us = now_us
+                if since_us > _FULL_QUEUE_US and self.on_full_queue:
+                    self.on_full_queue(now_us, since_us)
             elif (
                 since_us < _PERIOD_US // 2 and self._ends_us[self.stalls_head - 1] == self._last_us
             ):

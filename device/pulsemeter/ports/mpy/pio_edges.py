@@ -1,4 +1,4 @@
-"""Rising edges, timed by a state machine each and stored by DMA: no stall can touch them."""
+"""Edges, timed by a state machine for each pin and stored by DMA: no stall can touch them."""
 
 from machine import Pin, disable_irq, enable_irq
 from rp2 import DMA
@@ -17,10 +17,12 @@ if TYPE_CHECKING:
     from pulsemeter.core.sink import Sink
     from pulsemeter.ports.mpy.board import MachineBoard
 
-_RING_SIZE = const(7)  # 32 edges
+_RING_SIZE = const(8)  # 64 edges, half of them rising
 
 
 class PioEdges:
+    times_falls = True
+
     def __init__(self, board: "MachineBoard", pins: list[int]) -> None:
         self._rings: list[DmaRing] = []
         self._starts_us: list[int] = []
@@ -35,12 +37,14 @@ class PioEdges:
         watched = Pin(pin, Pin.IN, Pin.PULL_DOWN)  # so that an unwired channel stays quiet
         machine, request = pio.claim(numbers, program, freq=edge_counter.CLOCK_HZ, jmp_pin=watched)
         board.on_close(lambda: machine.active(0))
-        self._rings.append(DmaRing(board, DMA(), machine, request, 2, _RING_SIZE))
+        ring = DmaRing(board, DMA(), machine, request, 2, _RING_SIZE)
         machine.exec(edge_counter.CLEAR_COUNTER)
         state = disable_irq()
         machine.active(1)
         start_us = board.ticks_us()
         enable_irq(state)
+        ring.skip(ring.waiting())  # a pin that is low at the start did not fall then
+        self._rings.append(ring)
         self._starts_us.append(start_us)
 
     def poll(self, sink: "Sink") -> None:
@@ -54,9 +58,9 @@ class PioEdges:
                 if waiting > ring.mask:
                     # Drop all, so that a pin that never stops swinging cannot hold up the loop.
                     ring.skip(waiting)
-                    sink.count(losses.EDGES, waiting)
+                    sink.count(losses.EDGES, (waiting + 1) // 2)  # the rising ones
                     sink.gap(index)
                     break
                 ring.skip(1)
                 left -= 1
-                sink.edge(index, edge_counter.edge_time_us(self._starts_us[index], word), False)
+                edge_counter.pass_on(sink, index, self._starts_us[index], word)

@@ -39,6 +39,7 @@ class Pad:
         self.sensers: list[Callable[[int], object]] = []  # of the level, such as a state machine
         self.interrupt: Interrupt | None = None
         self.trigger = 0
+        self.latched = 0  # the edges since the interrupt's handler last ran
         self.level = 0
         self._processor = processor
 
@@ -56,7 +57,9 @@ class Pad:
             self.level = level
             for senser in self.sensers:
                 senser(level)
-            if self.interrupt and self.trigger & (RISING if level else FALLING):
+            edge = self.trigger & (RISING if level else FALLING)
+            if self.interrupt and edge:
+                self.latched |= edge
                 self._processor.request(self.interrupt)
 
 

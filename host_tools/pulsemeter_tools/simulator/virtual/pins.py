@@ -1,10 +1,12 @@
 """Stand-ins for `machine.Pin` and `machine.ADC`."""
 
-from .hardware import FALLING, RISING, Hardware, Pad
+from .hardware import FALLING, RISING, Hardware, Module, Pad
 from .processor import Interrupt
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from .processor import Handler
 
 _CALL_NS = 4_000
@@ -24,6 +26,7 @@ class Pin:
         if number == "LED":  # type: ignore[comparison-overlap]  # a Pico W's, on the radio
             self.board.peripherals["rp2"].start_radio()
         self.number = number
+        self._flags = 0
         self._pad = self.board.pad(number)
         if mode >= 0:
             self.init(mode, pull, value)
@@ -43,7 +46,14 @@ class Pin:
             self._pad.set_output(int(bool(level)))
         return None
 
-    def irq(self, handler: "Handler | None", trigger: int = 12, **keywords: bool) -> None:
+    def irq(self, *arguments: "Any", **keywords: "Any") -> "Module | None":
+        """With no arguments it returns the IRQ object, which has `flags` only on an RP2."""
+        if arguments:
+            self._set_irq(*arguments, **keywords)
+            return None
+        return Module(flags=lambda: self._flags) if self.board.limits["hard_pin_irq"] else Module()
+
+    def _set_irq(self, handler: "Handler | None", trigger: int = 12, **keywords: bool) -> None:
         if keywords and not self.board.limits["hard_pin_irq"]:
             raise TypeError("extra keyword arguments given")
         if self._pad.interrupt:
@@ -53,11 +63,13 @@ class Pin:
         def handle(pin: object) -> None:
             assert handler
             self.board.work.owe("edge")
-            self.board.work.owe_beat(self._pad)
+            self._flags, self._pad.latched = self._pad.latched, 0
+            if self._flags & RISING:
+                self.board.work.owe_beat(self._pad)
             handler(pin)
 
         self._pad.interrupt = Interrupt(self, handle, hard) if handler else None
-        self._pad.trigger = trigger
+        self._pad.trigger, self._pad.latched = trigger, 0
 
 
 def convert(board: "Hardware", pad: Pad, time_ns: int) -> int:

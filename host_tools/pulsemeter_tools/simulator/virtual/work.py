@@ -18,7 +18,7 @@ _COSTS_US = {
         "tick": 135,  # of a timer's handler, beside its calls
         "sample": 60,  # of one channel, put on the grid and through the detector
         "dma_sample": 17,  # of any of the four inputs, of which two are commonly used
-        "edge": 150,
+        "edge": 150,  # rising or falling
         "beat": 2650,  # through the gate and the metrics to the outputs
         "decay": 330,  # counted by PIO; two make a sample
         "pulse": 80,  # a decay timed by the loop; about eight make a sample
@@ -77,7 +77,7 @@ class Work:
         self.owed_ns += self.costs_ns["sample"] * since_ns // _SAMPLE_PERIOD_NS
 
     def owe_beat(self, pin: object) -> None:
-        """For an edge, unless it is a bounce."""
+        """For a rising edge, unless it is a bounce."""
         now_ns = self._processor.now_ns
         if now_ns - self._last_ns.get(pin, -_BOUNCE_NS) >= _BOUNCE_NS:
             self._last_ns[pin] = now_ns

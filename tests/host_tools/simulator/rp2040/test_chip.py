@@ -3,6 +3,7 @@
 import ast
 from functools import partial
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -78,11 +79,19 @@ def test_the_edge_program_counts_each_microsecond_while_the_core_sleeps(chip):
         f"sm = rp2.StateMachine(5, program, {edge_counter.CLOCK_HZ}, jmp_pin=Pin(2, Pin.IN))\n"
         f"sm.exec({edge_counter.CLEAR_COUNTER}); sm.active(1)"
     )
-    gaps_us = [3, 4, 1001, 7, 2_000_003, 4_400_000_000, 5]
+    gaps_us = [3, 4, 1001, 2_000_003, 7, 4_400_000_000, 5]
+    drain = "[sm.get() for _ in range(sm.rx_fifo())]"
+    assert value_of(chip, drain) == [2**32 - 1]  # the pin is low at the start
+    start_ns = chip.now_ns
     for place, time_us in enumerate(np.cumsum([100, *gaps_us])):
-        chip.at(chip.now_ns + int(time_us) * 1000, partial(chip.drive, 2, 1))
-        chip.at(chip.now_ns + int(time_us) * 1000 + 1050 + 100 * place, partial(chip.drive, 2, 0))
-    chip.run(4403)
-    words = value_of(chip, "[sm.get() for _ in range(sm.rx_fifo())]")
-    times_us = [edge_counter.edge_time_us(0, word) for word in words]
-    assert list(np.diff(times_us) % 2**30) == [gap_us % 2**30 for gap_us in gaps_us]
+        chip.at(start_ns + int(time_us) * 1000, partial(chip.drive, 2, 1))
+        chip.at(start_ns + int(time_us) * 1000 + 1050 + 100 * place, partial(chip.drive, 2, 0))
+    sink = Mock()
+    for seconds in (1, 2, 4400):  # the FIFO holds only four pulses
+        chip.run(seconds)
+        for word in np.array(value_of(chip, drain), "u4").view("i4").tolist():
+            edge_counter.pass_on(sink, 0, 0, word)
+    assert [call[0] for call in sink.method_calls] == ["edge", "fall"] * 8
+    steps_us = np.diff([call.args[1] for call in sink.method_calls]) % 2**30
+    assert list(steps_us[:-1:2] + steps_us[1::2]) == [gap_us % 2**30 for gap_us in gaps_us]
+    assert set(steps_us[::2]) <= {1, 2}

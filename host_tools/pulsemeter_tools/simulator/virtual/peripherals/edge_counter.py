@@ -18,7 +18,7 @@ _COUNT_MASK = (1 << 30) - 1
 class Model:
     def __init__(self, machine: "StateMachine") -> None:
         self._machine = machine
-        self._sensers = machine.board.pad(machine.pins["jmp_pin"]).sensers
+        self._pad = machine.board.pad(machine.pins["jmp_pin"])
         self._senser = self._sense  # on MicroPython, a bound method may equal only itself
         self._count_ns = _CYCLES_A_COUNT * 1_000_000_000 // machine.freq_hz
         self._first_count = 0x2345678  # whatever ran before left it
@@ -30,16 +30,19 @@ class Model:
 
     def start(self) -> None:
         self._start_ns = self._machine.board.now_ns
-        self._sensers.append(self._senser)
+        self._pad.sensers.append(self._senser)
+        if not self._pad.level:  # the program starts as if the pin were high
+            self._sense(0)
 
     def stop(self) -> None:
-        self._sensers.remove(self._senser)
+        self._pad.sensers.remove(self._senser)
 
     def _sense(self, level: int) -> None:
         if level:
             self._machine.board.work.owe_beat(self)
-            counts = (self._machine.board.now_ns - self._start_ns) // self._count_ns + 1
-            self._machine.push((self._first_count - counts) & _COUNT_MASK)
+        counts = (self._machine.board.now_ns - self._start_ns) // self._count_ns + 1
+        word = (self._first_count - counts) & _COUNT_MASK
+        self._machine.push(word if level else word | ~_COUNT_MASK)
 
 
 MODELS[PROGRAM] = Model
