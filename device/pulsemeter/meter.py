@@ -5,8 +5,7 @@ import json
 
 from pulsemeter import __version__, options, ports
 from pulsemeter.core import codes, losses
-from pulsemeter.core.beats import GAP, PULSE, Beat
-from pulsemeter.core.channel import Channel
+from pulsemeter.core.beats import EDGE, GAP, PULSE, Beat
 from pulsemeter.core.kernel import const
 from pulsemeter.core.sink import Sink
 from pulsemeter.core.ticks import ticks_add, ticks_diff
@@ -57,8 +56,8 @@ class Meter:
         modules = _load_outputs(config["outputs"])
         given = config["sensors"][config["sensor"]]
         self.sensor: Sensor = module.build(self.board, options.with_defaults(module, given))
-        count = self.sensor.channels
-        self.channels = [Channel(index, config["window_s"]) for index in range(count)]
+        count, make_channel = self.sensor.channels, self.sensor.make_channel
+        self.channels = [make_channel(index, config["window_s"]) for index in range(count)]
         self.sink = Sink(self.channels, self.sensor.by_edges, self._show)
         self._usage = Usage(self.channels, self.sensor.shares_adc)
         self.readings = Readings(self._usage.in_use, self.sink.losses, started_us)
@@ -119,6 +118,7 @@ class Meter:
     def faults(self) -> list[str]:
         """What is wrong with the sensor and the outputs just now, in words."""
         faults = [self.sensor.fault, self._fault] + [output.fault for output in self.outputs]
+        faults += [each.fault for each, used in zip(self.channels, self.readings.in_use) if used]
         return [fault for fault in faults if fault]
 
     def _show(self, blocks: "list[SampleBlock]") -> None:
@@ -132,14 +132,17 @@ class Meter:
         beat = self._beat
         for channel in self.channels:
             while channel.take(beat):
-                if beat.verdict == PULSE:
+                kind = beat.verdict
+                if kind == PULSE:
                     self.sink.pulse_us = beat.time_us
                 for output in self.outputs:
-                    if beat.verdict == PULSE:
+                    if kind == channel.measured:
+                        output.on_interval(beat)
+                    if kind == PULSE:
                         output.on_pulse(beat)
-                    elif beat.verdict == GAP:
+                    elif kind == GAP:
                         output.on_gap(beat.index)
-                    else:
+                    elif kind != EDGE:
                         output.on_beat(beat)
         while self._markers:
             time_us, kind = self._markers.pop(0)

@@ -1,61 +1,30 @@
-"""What the narrow filter and the comparator cost in RMSSD, against each record's ECG."""
+"""What the meter shows behind a front end, by its filter, its wiring and its faults."""
 
-from functools import partial
-
-import numpy as np
-
-from pulsemeter_tools.analysis import beats
 from pulsemeter_tools.frontend.circuits import PRESETS
-from tests.support import frontend_model as model
-from tests.support.scoring import scorer
+from tests.benchmarks.accuracy import print_pairs
+from tests.support import scoring
+from tests.support.frontend_model import VARIANTS, FrontEnd
 
-DECIMATION = 4
-
-
-def volts(preset, pulse, height_v):
-    output = model.filtered(PRESETS[preset], pulse)
-    return output * height_v / model.height(output)
-
-
-def software(pulse, preset=None):
-    if preset:
-        output = np.clip(volts(preset, pulse, 1.5), -model.SWING_V, model.SWING_V)
-        pulse = np.round(output / 3.3 * 4096)
-    return beats.from_waveform(pulse[::DECIMATION], model.FS_HZ / DECIMATION)
-
-
-def comparator(pulse, height_v=1.5, keep_all=False):
-    edges_s = model.comparator_edges_s(volts("langereis", pulse, height_v))
-    return beats.from_times(edges_s, keep_all=keep_all)
-
-
+GROUPS = ("still", "restless", "in bed", "moving")
 PATHS = {
-    "As recorded, software detector": software,
-    "Wide filter, software detector": partial(software, preset="wide"),
-    "Narrow filter, software detector": partial(software, preset="langereis"),
-    "Narrow filter, comparator": comparator,
-    "The same, level at a third": partial(comparator, height_v=0.5),
-    "The same, level doubled": partial(comparator, height_v=3),
-    "The same, with no interval gate (the Arduino original)": partial(comparator, keep_all=True),
+    "wide filter, analog": (FrontEnd(PRESETS["wide"]), "analog"),
+    **{
+        f"narrow filter, {wiring}": (FrontEnd(), wiring)
+        for wiring in ("analog", "analog, equalized", "edges alone", "rising edges alone")
+    },
+    **{f"both outputs, {name}": (each, "both outputs") for name, each in VARIANTS.items()},
 }
 
 
 def main():
-    score = scorer().score
-    records = [model.corpus_pulse(name, model.FS_HZ) for name in model.referenced_records()]
-    print(f"{len(records)} records\n")
-    print("| Path | Median error | 90th percentile | Over 20 ms, or none | Intervals kept |")
-    print("|---|---|---|---|---|")
-    for title, path in PATHS.items():
-        found = [(record, path(pulse)) for pulse, record in records]
-        scores = [score(record, each.times_s, each.accepted) for record, each in found]
-        error_ms = np.array([each["err_rmssd_ms"] for each in scores])
-        print(
-            f"| {title} | {np.nanmedian(error_ms):.1f} ms"
-            f" | {np.nanpercentile(error_ms, 90):.1f} ms | {np.count_nonzero(~(error_ms <= 20))}"
-            f" | {np.nanmean([each['coverage'] for each in scores]):.0%} |",
-            flush=True,
-        )
+    sets = [name for group in GROUPS for name in scoring.scorer("live").GROUPS[group]]
+    tables = {
+        name: scoring.live_shares(scoring.live_rows(scoring.shown_behind(*path), sets))
+        for name, path in PATHS.items()
+    }
+    print("Seconds with an RMSSD shown / wrong, then with a rate shown / wrong, in per cent.")
+    print_pairs(tables, 0, "{:.0f} / {:.1f}")
+    print_pairs(tables, 2, "{:.0f} / {:.1f}")
 
 
 if __name__ == "__main__":

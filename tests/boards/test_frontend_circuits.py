@@ -95,7 +95,8 @@ def test_the_quick_model_gives_the_edges_of_ngspice():
     pulse_v = pulse_train(8, frontend_model.FS_HZ) * 0.5e-3
     real_s = spice.transient(OURS, pulse_v, frontend_model.FS_HZ, clip=False).edges_s()
     volts = frontend_model.filtered(PRESETS["langereis"], pulse_v)
-    assert frontend_model.comparator_edges_s(volts)[-6:] == pytest.approx(real_s[-6:], abs=0.002)
+    rises_s, _ = frontend_model.comparator_edges_s(volts)
+    assert rises_s[-6:] == pytest.approx(real_s[-6:], abs=0.002)
 
 
 def test_edges_go_through_the_firmware():

@@ -2,17 +2,18 @@
 
 import math
 import tempfile
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from scipy import signal
 from scipy.interpolate import CubicSpline
 
+from pulsemeter_tools.frontend.circuits import PRESETS, Circuit
 from tests.support import CORPUS, pulsemeter, spice
 
 FS_HZ = 500
 THRESHOLD_V = 0.149  # R7 / R8 of the swing to either rail
-SWING_V = 1.49
 
 
 def corpus_pulse(name, fs_hz, seconds=math.inf):
@@ -50,11 +51,60 @@ def height(values):
     return np.median(np.ptp(values[: len(values) // size * size].reshape(-1, size), axis=1))
 
 
-def comparator_edges_s(volts):
-    decided = np.flatnonzero(np.abs(volts) > THRESHOLD_V)
-    rising = decided[1:][np.diff((volts[decided] > 0).astype(int)) > 0]
-    early = (volts[rising] - THRESHOLD_V) / (volts[rising] - volts[rising - 1])
-    return (rising - early) / FS_HZ
+def comparator_edges_s(volts, rise_v=THRESHOLD_V, fall_v=-THRESHOLD_V):
+    """The times of the rising and of the falling edges, from a low output."""
+    decided = np.flatnonzero((volts > rise_v) | (volts < fall_v))
+    changes = np.diff((volts[decided] > rise_v).astype(int), prepend=0)
+
+    def crossings_s(at, threshold_v):
+        return (at - (volts[at] - threshold_v) / (volts[at] - volts[at - 1])) / FS_HZ
+
+    return crossings_s(decided[changes > 0], rise_v), crossings_s(decided[changes < 0], fall_v)
+
+
+def adc_counts(volts, noise_lsb=2.0):
+    noise = np.random.default_rng(0).normal(0, noise_lsb, len(volts))
+    return (volts / 3.3 * 4096 + noise).clip(0, 4095).astype("i")
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """By default, the circuit of the virtual board's comparator, which runs far more slowly."""
+
+    circuit: Circuit = PRESETS["langereis"]
+    gain: float = 1  # the potentiometer's, where 1 makes a typical trough 0.45 V deep
+    top_v: float = 3.3  # at which the output clips
+    divider: float = 1
+
+    def outputs(self, pulse):
+        """The ADC's counts, and the times of the rising and of the falling edges."""
+        volts = filtered(self.circuit, pulse)
+        first_windows = volts[: min(len(volts) // (2 * FS_HZ), 10) * 2 * FS_HZ]
+        troughs = np.sort(-first_windows.reshape(-1, 2 * FS_HZ).min(axis=1))
+        volts *= self.gain * 0.45 / troughs[len(troughs) // 2]
+        counts = adc_counts(self.divider * np.clip(1.2 + volts, 0.01, self.top_v))
+        return counts, *comparator_edges_s(volts, 0.12, -0.21)
+
+
+def with_parts(high_pass=1.0, low_pass=1.0):
+    """The narrow front end with its time constants multiplied by these."""
+    stage = PRESETS["langereis"].stages[0]
+    return Circuit((replace(stage, c0=high_pass * stage.c0, c2=low_pass * stage.c2),) * 2)
+
+
+# The ways in which a real front end may differ from the equalizer's idea of it.
+VARIANTS = {
+    "as designed": FrontEnd(),
+    "parts 15 % high": FrontEnd(with_parts(1.15, 1.15)),
+    "parts 15 % low": FrontEnd(with_parts(0.85, 0.85)),
+    "high-passes 15 % up, low-passes 15 % down": FrontEnd(with_parts(0.85, 1.15)),
+    # It has the lower -3 dB point of the original in ngspice, an LM358's limit, and the divider.
+    "like the 5 V original": FrontEnd(with_parts(1.9, 0.8), top_v=3.5, divider=18 / 28),
+    "gain at a third": FrontEnd(gain=1 / 3),
+    "gain tripled": FrontEnd(gain=3),
+    "gain fivefold": FrontEnd(gain=5),
+    "gain tenfold": FrontEnd(gain=10),
+}
 
 
 def firmware_intervals_ms(edges_s):

@@ -5,7 +5,7 @@ from array import array
 import numpy as np
 
 from pulsemeter.core import codes
-from pulsemeter.core.beats import GAP, PULSE, Beat
+from pulsemeter.core.beats import EDGE, GAP, PULSE, Beat
 from pulsemeter.core.channel import Channel
 from pulsemeter.core.kernel import zeros
 from pulsemeter.core.samples import SampleBlock
@@ -102,9 +102,9 @@ class Bench:
     def _hand_out(self):
         beat = Beat()
         while self.channel.take(beat):
-            if beat.verdict == PULSE:
+            if beat.verdict == self.channel.measured:
                 self.pulses.append((self._seconds(beat.time_us), beat.interval_us))
-            elif beat.verdict != GAP:
+            elif beat.verdict not in (GAP, PULSE, EDGE):
                 self.beats.append((self._seconds(beat.time_us), beat.interval_us, beat.verdict))
         return self
 

@@ -16,6 +16,7 @@ from pulsemeter_tools.model.events import Reading
 from pulsemeter_tools.model.track import Track
 from pulsemeter_tools.simulator import stimulus
 from tests.support import CORPUS
+from tests.support.front_end_bench import FrontEndBench
 
 
 @functools.cache
@@ -125,11 +126,16 @@ def live_shares(rows):
     return shares
 
 
-def readings(values, fs_hz):
-    """Each second's, from the core as a board would feed it: 500 Hz, 12 bits, some noise."""
+def at_500_hz(values, fs_hz):
+    """The signal that the virtual board's models get, from about 0 to 1."""
     signal = stimulus.from_waveform(values, fs_hz)
     places = np.arange(500 * signal.duration_s) * signal.fs_hz / 500
-    counts = 745 + 1985 * np.interp(places, np.arange(len(signal.values)), signal.values)
+    return np.interp(places, np.arange(len(signal.values)), signal.values)
+
+
+def readings(values, fs_hz):
+    """Each second's, from the core as a board would feed it: 500 Hz, 12 bits, some noise."""
+    counts = 745 + 1985 * at_500_hz(values, fs_hz)
     counts = np.rint(counts + np.random.default_rng(0).normal(0, 2, len(counts))).clip(0, 4095)
     pipeline = Pipeline()
     for _ in play(Track("A", waveform=counts, fs_hz=500), pipeline, 1):
@@ -143,6 +149,18 @@ def shown_by_core(record):
         round(time_s): np.array([metrics["rate_bpm"], metrics["rmssd_ms"]], float)
         for time_s, metrics in found
     }
+
+
+def shown_behind(front_end, wiring):
+    """Like `shown_by_core`, with the recording going through a front end, wired in that way."""
+
+    def shown(record):
+        pulse = at_500_hz(record["ppg"], float(record["fs"]))
+        bench = FrontEndBench(wiring).play(*front_end.outputs(pulse))
+        rates, rmssds_ms = bench.rates, bench.rmssds_ms
+        return {time_s: (rate, rmssds_ms.get(time_s, np.nan)) for time_s, rate in rates.items()}
+
+    return shown
 
 
 def shown_in(text):

@@ -9,13 +9,15 @@ from pulsemeter.core.kernel import const, zeros
 # In place of a verdict.
 GAP = const(255)  # data was lost, or the gain was changed
 PULSE = const(254)  # a pulse or edge as measured, before the gate. A run's first has interval 0
+EDGE = const(253)  # a comparator's rising edge, likewise
 # And before the gate, where a pulse has its mark as the verdict and its jitter as the note.
-EDGE = const(253)
 STALLED_EDGE = const(252)
 END_OF_RUN = const(251)
 PROOF = const(250)  # that the beats are real
 STEADY = const(249)  # pulses are coming. The note is the state to show should they be poor
 UNSTEADY = const(248)  # they are not, and the note is why
+FALL = const(247)  # a comparator's falling edge. The note says whether a stall may have shifted it
+EDGES_LOST = const(246)
 
 _WORDS = const(3)
 

@@ -5,7 +5,7 @@ from pulsemeter.core.beats import GAP, PULSE, Beat, BeatQueue
 from pulsemeter.core.gate import AHEAD, Gate
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.kernel import const
-from pulsemeter.core.noise import Outliers, spoils_rate
+from pulsemeter.core.noise import MOST_JITTER, TREMOR_GAIN, Outliers, spoils_rate
 from pulsemeter.core.quality import Quality
 from pulsemeter.core.recent import CLEAN, LONGEST_US, Recent
 from pulsemeter.core.rhythm import DISORDERED, Rhythm
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from array import array
 
     from pulsemeter.core.detector import Detector
+    from pulsemeter.core.equalizer import Equalizer
     from pulsemeter.core.filters import SlopeFilter
     from pulsemeter.core.samples import SampleBlock
 
@@ -27,15 +28,23 @@ _CHORES_US = const(500000)  # between looks at what has timed out
 _SILENCE_US = const(2500000)  # with no edge or sample, after which there is no contact
 _FRESH_US = const(10000000)  # after which earlier bad edges are forgiven
 _PARTED_US = const(3000000)  # after such a break, it may be another person
-_FORGET_US = const(500000000)  # ticks can span no more than 536 s
+FORGET_US = const(500000000)  # ticks can span no more than 536 s
 _FOUND_PLACES = const(48)  # a ring of edges holds 32, and a new lock goes back for about as many
 
 
 class Channel:
     """Give it samples or edges. Some twenty times a second `take` all it has, and then `tick`."""
 
-    def __init__(self, index: int = 0, window_s: int = 60) -> None:
+    measured = PULSE  # the kind of entry whose intervals the A/B protocol sends
+    has_edges = False  # whether a comparator has shown that a sensor is wired to this channel
+    fault = ""  # what is wrong with its wiring, while something is
+
+    def __init__(
+        self, index: int = 0, window_s: int = 60, equalizer: "Equalizer | None" = None
+    ) -> None:
         self._index = index
+        self._equalizer = equalizer
+        self._in_tremor = False
         self._found = BeatQueue(_FOUND_PLACES)
         self._ready = BeatQueue(2 * (AHEAD + 2))
         self.signal = codes.NO_CONTACT  # the state just now; GOOD if the beats can be believed
@@ -62,7 +71,7 @@ class Channel:
             self._detector = detector.Detector(self._found)
         if block.count:
             self._heard = True
-            self._detector.feed(block)
+            self._detector.feed(self._equalizer.run(block) if self._equalizer else block)
 
     def slopes(self) -> "SlopeFilter":
         """The waveform as the detector sees it, once there have been samples."""
@@ -77,6 +86,8 @@ class Channel:
         self._found.put(0, 0, GAP)
         if self._detector:
             self._detector.gap()
+
+    lose_samples = gap
 
     def finish(self) -> None:
         """No beat will follow: have those judged that still wait for the next."""
@@ -142,6 +153,8 @@ class Channel:
 
     def report(self, steady: bool, trouble: int) -> None:
         """Whether pulses are coming, and the state to show should they be missing or poor."""
+        if self._equalizer and self._detector and self._equalizer.is_clipping():
+            trouble = codes.CLIPPING  # which the detector cannot see in the restored waveform
         self._quality.steady, self._quality.trouble = steady, trouble
         self.signal = self._quality.state()
 
@@ -163,7 +176,8 @@ class Channel:
         elif kind == beats.PROOF:
             self._quality.vouch()
         else:
-            self.pulse(time_us, kind, note)
+            self._in_tremor = note > MOST_JITTER
+            self.pulse(time_us, kind, note & MOST_JITTER)
 
     def _judge_all(self) -> None:
         while self._gate.waiting:
@@ -179,7 +193,7 @@ class Channel:
     def _bounce(self, time_us: int, interval_us: int) -> None:
         self._ready.put(time_us, interval_us, PULSE)
         self._heard, self._pulse_us = True, time_us
-        self._burst_us = min(self._burst_us + interval_us, _FORGET_US)
+        self._burst_us = min(self._burst_us + interval_us, FORGET_US)
         if self._burst_us > _BURST_US:
             self._gate.spoil()
         if self._burst_us > _HUM_US and self.signal != codes.MAINS_HUM:
@@ -195,7 +209,7 @@ class Channel:
             self._fall_silent(codes.NO_CONTACT)
         if silence_us > _FRESH_US and not self._detector:
             self._quality.reset()
-        if self._pulse_us >= 0 and ticks_diff(now_us, self._pulse_us) > _FORGET_US:
+        if self._pulse_us >= 0 and ticks_diff(now_us, self._pulse_us) > FORGET_US:
             self._in_run, self._pulse_us, self._burst_us = False, -1, 0
 
     def _fall_silent(self, trouble: int) -> None:
@@ -206,17 +220,23 @@ class Channel:
 
     def _judged(self, verdict: int) -> None:
         """Of the gate's last beat."""
-        time_us, interval_us = self._gate.time_us, self._gate.interval_us
-        accepted = verdict == codes.ACCEPTED
-        if accepted or verdict == codes.SHORT or verdict == codes.LONG:
+        interval_us, jitter = self._gate.interval_us, self._gate.jitter
+        if verdict == codes.ACCEPTED or verdict == codes.SHORT or verdict == codes.LONG:
             self._rhythm.add(min(interval_us, LONGEST_US))
-        note = self._rhythm.order << ORDER_SHIFT | self._gate.jitter
+        self._quality.count(verdict, interval_us)
+        self.signal = self._quality.state()
+        self._pass_on(
+            verdict, min(TREMOR_GAIN * jitter, MOST_JITTER) if self._in_tremor else jitter
+        )
+
+    def _pass_on(self, verdict: int, jitter: int) -> None:
+        """Hand the gate's last beat to the HRV window and the outputs."""
+        time_us, interval_us = self._gate.time_us, self._gate.interval_us
+        accepted, note = verdict == codes.ACCEPTED, self._rhythm.order << ORDER_SHIFT | jitter
         if self._gate.jumped:  # it may be another person, who took over with hardly a break
             self._gate.jumped = False
             self._variability.forget()
         if accepted:
             self._variability.add(time_us, min(interval_us, LONGEST_US), self._adjacent, note)
         self._adjacent = accepted
-        self._quality.count(verdict, interval_us)
-        self.signal = self._quality.state()
         self._ready.put(time_us, interval_us, verdict, note)

@@ -14,6 +14,7 @@ from pulsemeter.core.noise import MOST_JITTER
 from pulsemeter.core.recent import CLEAN
 from pulsemeter.core.search import evidence, search
 from pulsemeter.core.ticks import ticks_add
+from pulsemeter.core.tremor import Tremor
 from pulsemeter.core.upstroke import Upstroke
 
 TYPE_CHECKING = False
@@ -52,6 +53,7 @@ class Detector:
         self._filter = SlopeFilter()
         self._upstroke = Upstroke(self._filter)
         self._flicker = Flicker()
+        self._tremor = Tremor(self._filter)
         self._running = False  # whether the next block follows on from the last
         self._resting = False  # whether this check skips the search
         self._second = 0  # slopes in one
@@ -168,6 +170,7 @@ class Detector:
         self._good = self._balance_pct = self._mismatch_16 = 0
         self._held, self._faith = -1, _FIRST_FAITH
         self._flicker.forget()
+        self._tremor.forget()
         self._found.put(0, 0, PROOF)
         return True
 
@@ -250,6 +253,8 @@ class Detector:
         whole = age + self._cycle + upstroke.reach < self._oldest  # its cycle is in the ring
         if whole and self._flicker.wants():
             self._flicker.add(time_us, jitter, upstroke.asymmetry(age, self._flicker.count + 1))
+        if self._tremor.add(time_us, age, self._oldest, self._height):
+            jitter += MOST_JITTER + 1  # the next bit of the note
         self._height += (height - self._height) // 4
         self._last_height = max(height, self._height // 4 * 3)
         self._balance_pct += (upstroke.balance_pct - self._balance_pct + 4) // 8

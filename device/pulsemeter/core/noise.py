@@ -12,6 +12,9 @@ MOST_JITTER = const(63)
 _UNITS_A_POINT = const(80)  # between the points of a shape
 _MOST_DISTANCE = const(100000)  # which keeps the products inside 31 bits
 GAIN_PCT = const(180)  # from jitter to the noise in a step between intervals; measured
+# Periodic interference moves a pulse up to twice as far as its shape suggests, and the errors of
+# successive pulses can alternate in sign. With less than this, tremor can still raise RMSSD.
+TREMOR_GAIN = const(3)
 _BEND_PCT = const(55)  # pure jitter gives steps and bends in the ratio of √6 to √20
 
 # RMSSD is withheld when its excess is over both of these.

@@ -43,6 +43,7 @@ class Sink:
 
     def fall(self, index: int, time_us: int, stalled: bool) -> None:
         """Take a comparator's falling edge. `stalled` says that its time is doubtful."""
+        self._channels[index].fall(time_us, stalled)  # type: ignore[attr-defined]
 
     def gap(self, index: int) -> None:
         """Break a channel's run of intervals."""
@@ -55,7 +56,8 @@ class Sink:
     def lose_samples(self, count: int) -> None:
         self.count(losses.SAMPLES, count)
         if not self._by_edges:
-            self.gap_all()
+            for channel in self._channels:
+                channel.lose_samples()
 
     def count(self, loss: int, count: int = 1) -> None:
         self.losses[loss] += min(count, TICKS_MASK - self.losses[loss])  # stop at 31 bits

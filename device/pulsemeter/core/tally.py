@@ -106,9 +106,10 @@ class Tally:
         if not self.has_enough():
             return codes.TOO_GAPPY if covered_pct < _VARIABILITY_PCT else codes.TOO_SHORT
         rmssd_us = self._rmssd_us = steps.rms_us()
-        noise_us = noise.step_noise_us(self._jitter_us(), self._bends.rms_us())
+        jitter_us = self._jitter_us()
+        noise_us = noise.step_noise_us(jitter_us, self._bends.rms_us())
         self._excess_us = noise.excess_us(rmssd_us, noise_us)
-        if noise.is_noisy(rmssd_us, self._excess_us):
+        if noise.is_noisy(rmssd_us, self._excess_us) or noise.spoils_rate(jitter_us, mean_us):
             return codes.NOISY
         if 100 * self._disordered.squares() > _DISORDER_PCT * steps.squares():
             return codes.IRREGULAR

@@ -46,7 +46,7 @@ class Usage:
         in_use, own_s = self.in_use, self._own_s
         for index, channel in enumerate(self._channels):
             if channel.signal == codes.GOOD:
-                may_echo = index and self._shares_adc
+                may_echo = index and self._shares_adc and not channel.has_edges
                 step = -1 if may_echo and self._echoes(index) else 1
                 own_s[index] = max(0, min(own_s[index] + step, _MOST_S))
                 if own_s[index] >= (_PROOF_S if may_echo else 1) or not own_s[index]:

@@ -38,7 +38,7 @@ ADVICE = (
     "hold still, and warm the skin",
     "a pulse must be 24 to 250 a minute",
     "shade the sensor from lamps",
-    "beat times alone do not show noise",
+    "timing noise was not checked",
     "gaps, or many beats left out: hold still",
 )
 LEFT_OUT = "is left out until it has a pulse of its own"

@@ -49,8 +49,11 @@ class Output:
     def on_samples(self, blocks: "list[SampleBlock]") -> None:
         """One block a channel, while it wants them. The per-sample path: allocate nothing."""
 
+    def on_interval(self, pulse: "Beat") -> None:
+        """An interval as measured, by the comparator if there is one. A run starts with 0."""
+
     def on_pulse(self, pulse: "Beat") -> None:
-        """A pulse or edge as measured, before the gate. The first of a run has interval 0."""
+        """A pulse has been found, and the gate will judge it."""
 
     def on_beat(self, beat: "Beat") -> None:
         """The same pulse, once the gate has judged it. Bounces of an edge are left out."""

@@ -24,7 +24,7 @@ class Intervals(Output):
         self._indices = indices
         self._lettered = lettered
 
-    def on_pulse(self, pulse: "Beat") -> None:
+    def on_interval(self, pulse: "Beat") -> None:
         if pulse.interval_us and pulse.index in self._indices:
             letter = LETTERS[pulse.index] if self._lettered else ""
             self._outbox.put("%s%X\r\n" % (letter, pulse.interval_us))

@@ -39,6 +39,8 @@ def _headline(reading: "array[int]", quality: int) -> str:
     line += "RMSSD %5s ms" % number(reading, codes.RMSSD_MS)
     if reading[codes.RMSSD_EXCESS_MS] >= 0:
         line += " (%s may be noise)" % number(reading, codes.RMSSD_EXCESS_MS)
+    else:
+        line += " (%s)" % words.ADVICE[codes.NO_WAVEFORM]
     return line + "  pNN50 %5s %%  %s" % (number(reading, codes.PNN50_PCT), words.STATES[quality])
 
 

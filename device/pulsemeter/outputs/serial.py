@@ -36,7 +36,7 @@ _HELP = (
 # Mode X has too many bytes to send singly; see the links for why this size is safe.
 _STREAM_STEP_BYTES = const(32)
 _MOST_READS = const(32)  # a host that floods the link must not hold up the loop
-_EVENTS = ("on_samples", "on_pulse", "on_beat", "on_gap", "on_marker", "on_second")
+_EVENTS = ("on_samples", "on_interval", "on_beat", "on_gap", "on_marker", "on_second")
 
 
 class Console(Output):

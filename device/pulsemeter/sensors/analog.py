@@ -1,5 +1,6 @@
 """An analog front end on ADC pins: the paper's, a PulseSensor or the like."""
 
+from pulsemeter.core.channel import Channel
 from pulsemeter.sensors import Sensor
 
 TYPE_CHECKING = False
@@ -7,11 +8,18 @@ if TYPE_CHECKING:
     from pulsemeter.options import Options
     from pulsemeter.ports.interface import Board
 
-OPTIONS = {"adc_pins": (..., "adc_pins")}
+OPTIONS = {
+    "adc_pins": (..., "adc_pins"),
+    "filter": ("wide", ("wide", "narrow")),  # the front end's; a narrow one is undone
+}
 
 
 def build(board: "Board", options: "Options") -> Sensor:
+    sensor = Sensor(len(options["adc_pins"]))
+    if options["filter"] == "narrow":
+        from pulsemeter.core.equalizer import Equalizer
+
+        sensor.make_channel = lambda index, window_s: Channel(index, window_s, Equalizer())
     sampler = board.sampler(options["adc_pins"])
-    sensor = Sensor(len(options["adc_pins"]), (sampler,))
-    sensor.skew_ns, sensor.shares_adc = sampler.skew_ns, True
+    sensor.captures, sensor.skew_ns, sensor.shares_adc = (sampler,), sampler.skew_ns, True
     return sensor

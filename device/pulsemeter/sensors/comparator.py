@@ -1,5 +1,6 @@
 """A front end whose comparator gives a rising edge a beat, and perhaps its analog output too."""
 
+from pulsemeter.core.comparator import ComparatorChannel
 from pulsemeter.sensors import Sensor
 
 TYPE_CHECKING = False
@@ -13,6 +14,7 @@ OPTIONS = {
     "edge_pins": (..., "pins"),
     "adc_pins": (None, "adc_pins"),
     "interrupt_pin": (None, "pin"),  # the OR of all the edge pins
+    "refine": (True, (True, False)),  # whether the waveform on `adc_pins` times the beats
 }
 
 
@@ -29,6 +31,11 @@ def _edges(board: "Board", options: "Options", warn: "Callable[[str], None]") ->
 
 def build(board: "Board", options: "Options") -> Sensor:
     sensor = Sensor(len(options["edge_pins"]), by_edges=True)
+    sensor.make_channel = ComparatorChannel
+    if options["adc_pins"] and options["refine"]:
+        from pulsemeter.core.refined import RefinedChannel
+
+        sensor.make_channel, sensor.by_edges, sensor.shares_adc = RefinedChannel, False, True
     sensor.captures = (_edges(board, options, lambda fault: setattr(sensor, "fault", fault)),)
     if options["adc_pins"]:
         sampler = board.sampler(options["adc_pins"])

@@ -19,6 +19,7 @@ _EXPLAINED = 0.995  # of the variance
 _PROMPT_S = 0.006  # up to here, a low-pass and a delay look alike
 # A copy that is as high and as early is a wire to both pins, and so is meant.
 _FULL_GAIN, _NO_LAG_S = 0.99, 0.0015
+_STEADY_LAG_S = 0.003  # between quartiles; two comparators on one person scatter more
 
 
 def is_echo(values: Floats, of: Floats, fs_hz: float) -> bool:
@@ -49,13 +50,16 @@ def _best_fit(copy: np.ndarray, models: np.ndarray) -> tuple[float, float, float
 
 
 def is_echo_track(track: Track, of: Track) -> bool:
-    """Of two channels of one file. A log has no waveform, so there a lag must suffice."""
+    """Of two channels of one file. A log has no waveform, so a steady lag must suffice."""
     from_our_adc = track.jitters is not None and track.jitters.any()
     if not from_our_adc or track.beats_s is None or of.beats_s is None:
         return False
+    lags_s = lags_of_beats_s(track.beats_s, of.beats_s)
+    if lags_s is None:
+        return False
     if track.waveform is None or of.waveform is None or not track.fs_hz:
-        lag_s = lag_of_beats_s(track.beats_s, of.beats_s)
-        return lag_s is not None and lag_s >= _NO_LAG_S
+        low_s, median_s, high_s = np.percentile(lags_s, [25, 50, 75])
+        return bool(median_s >= _NO_LAG_S and high_s - low_s < _STEADY_LAG_S)
     size = round(STRETCH_S * track.fs_hz)
     ends_s = np.quantile(track.beats_s, (np.arange(_STRETCHES) + 1) / _STRETCHES)
     ends = np.rint((ends_s - track.start_s) * track.fs_hz).astype(int).clip(min=size)
@@ -64,10 +68,10 @@ def is_echo_track(track: Track, of: Track) -> bool:
     return 2 * votes > _STRETCHES
 
 
-def lag_of_beats_s(times_s: Floats, of_s: Floats) -> float | None:
-    """How much later these beats come than those, if both are of one heart."""
+def lags_of_beats_s(times_s: Floats, of_s: Floats) -> Floats | None:
+    """How much later each of these beats comes than those, if both are of one heart."""
     if not (len(times_s) and len(of_s)):
         return None
     lags_s = times_s - of_s[np.searchsorted((of_s[1:] + of_s[:-1]) / 2, times_s)]
     in_step = np.mean(abs(lags_s) < _LONGEST_LAG_S) > 0.8
-    return float(np.median(lags_s)) if in_step else None
+    return lags_s if in_step else None

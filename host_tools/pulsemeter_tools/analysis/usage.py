@@ -33,7 +33,7 @@ def in_use(analyses: Sequence[Analysis]) -> tuple[list[Analysis], list[str]]:
 
 def is_one_heart(one: Analysis, other: Analysis) -> bool:
     accepted_s = one.beats.times_s[1:][one.beats.accepted]
-    return echo.lag_of_beats_s(accepted_s, other.beats.times_s) is not None
+    return echo.lags_of_beats_s(accepted_s, other.beats.times_s) is not None
 
 
 def has_run(beats: Beats) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pulsemeter_tools.analysis import echo
 from pulsemeter_tools.model.events import Event, Info, Reading, Samples
+from pulsemeter_tools.model.wording import split_fault
 
 _DOUBT_S = 10  # of pulses unlike its neighbour's, for a channel that has echoed
 
@@ -20,7 +21,9 @@ class Usage:
 
     def take(self, event: Event) -> None:
         if isinstance(event, Info):
-            self._shares_adc = event.settings.get("sensor") == "analog"
+            self._shares_adc = event.settings.get("sensor") in ("analog", "comparator")
+            # The board names a channel in a fault only if that channel has a pulse of its own.
+            self.proved.update(each[0] for each in map(split_fault, event.faults) if each)
         elif isinstance(event, Samples):
             self._known.add(event.channel)
             blocks = self._blocks[event.channel]

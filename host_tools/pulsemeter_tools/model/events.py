@@ -14,6 +14,12 @@ class Info:
     name: str
     settings: dict[str, object] = field(default_factory=dict)
 
+    @property
+    def faults(self) -> list[str]:
+        """What the board says is wrong with its hardware."""
+        faults = self.settings.get("faults")
+        return list(map(str, faults)) if isinstance(faults, list) else []
+
 
 @dataclass(frozen=True)
 class Samples:

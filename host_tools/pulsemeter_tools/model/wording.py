@@ -1,6 +1,7 @@
 """Phrases that the terminal, the window, the report and JSON share."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from pulsemeter.core import codes, words
@@ -8,6 +9,7 @@ from pulsemeter.core import codes, words
 SHARE_AND_PEAK_KEYS = ("lf_hf", "lf_nu", "hf_nu", "lf_peak_hz", "hf_peak_hz")
 SPECTRUM_KEYS = ("lf_ms2", "hf_ms2", *SHARE_AND_PEAK_KEYS)
 NO_PEAK = "no peak: no one frequency stands out in the band"
+NOISE_NOT_CHECKED = words.ADVICE[codes.NO_WAVEFORM]
 
 
 def word(names: Sequence[str], code: int) -> str:
@@ -40,6 +42,12 @@ def lasting(seconds: float) -> str:
 
 def without_advice(reason: str) -> str:
     return reason.partition(":")[0]
+
+
+def split_fault(fault: str) -> tuple[str, str, str] | None:
+    """The channel, problem and advice, if a board's fault is about one channel."""
+    found = re.fullmatch(r"([A-H]) ([^:]+): (.+)", fault)
+    return (found[1], found[2], found[3]) if found else None
 
 
 def minutes(seconds: float) -> str:

@@ -3,14 +3,14 @@
 import json
 import pkgutil
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
 
 import numpy as np
 
 from pulsemeter.meter import CONFIG_PATH
-from pulsemeter_tools.board.config import BoardFile
+from pulsemeter_tools.board.config import BoardFile, merged
 from pulsemeter_tools.board.config.values import Table
 from pulsemeter_tools.board.install.build import SCRIPTS
 from pulsemeter_tools.simulator.stimulus import Stimulus
@@ -26,6 +26,13 @@ class Scenario:
     limits: Table = field(default_factory=dict)  # to override the chip's
     ticks_origin_us: int = 2**30 - 10_000_000  # so that every run crosses a wrap
     open_pin_share: float = 0  # with more than 0, an analog pin with no signal echoes the last
+
+    def __post_init__(self) -> None:
+        # Given beats are exact. The waveform that goes with them is made up, and only for show.
+        has_beats = any(each.edges_s is not None for each in self.stimuli)
+        if has_beats and self.board.config["sensor"] == "comparator":
+            config = merged(self.board.config, {"sensors": {"comparator": {"refine": False}}})
+            object.__setattr__(self, "board", replace(self.board, config=config))
 
     def write(self, scratch: Path) -> Table:
         """Store the signals and the configuration, and describe it all in JSON's types."""

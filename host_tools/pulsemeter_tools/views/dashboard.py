@@ -45,6 +45,8 @@ def row(reading: Reading, index: int) -> Text:
         reason = reading.withheld.get(first, "not measured")
         return Text(f"no {_ROW_NAMES[index]} ({reason})", style="dim")
     shown = [form.format(metrics[k]) for k, form in formats.items() if metrics.get(k) is not None]
+    if "rmssd_excess_ms" in formats and metrics.get("rmssd_excess_ms") is None:
+        shown.insert(1, f"({wording.NOISE_NOT_CHECKED})")
     if "lf_hf" in formats and "lf_hf" in reading.withheld:
         names = "HF or LF/HF" if "hf_ms2" in reading.withheld else "LF/HF"
         shown.append(f"no {names} ({wording.without_advice(reading.withheld['lf_hf'])})")
@@ -60,8 +62,7 @@ def extent(recorder: Recorder) -> str:
 
 
 def faults_in(info: Info) -> list[str]:
-    faults = info.settings.get("faults")
-    return [terminal.printable(str(fault)) for fault in faults] if isinstance(faults, list) else []
+    return list(map(terminal.printable, info.faults))
 
 
 def left_out(usage: Usage) -> list[str]:

@@ -6,6 +6,7 @@ from pulsemeter.core import breath, codes
 from pulsemeter.core.beats import PULSE, Beat
 from pulsemeter.core.channel import Channel
 from pulsemeter.core.kernel import zeros
+from pulsemeter.core.refined import RefinedChannel
 from pulsemeter.core.samples import SampleBlock
 
 if sys.implementation.name == "micropython":
@@ -89,6 +90,34 @@ def run_edges():
     print(digest.beats, digest.digest, list(reading))
 
 
+def take_both(channel, block, digest):
+    """A comparator trips in the middle of the range."""
+    for index in range(1, block.count):
+        before, now = block.values[index - 1], block.values[index]
+        if before < 2048 <= now:
+            channel.edge(block.time_us(index))
+        elif now < 2048 <= before:
+            channel.fall(block.time_us(index))
+        if index % 8 == 0:
+            digest.take(channel)
+    take_block(channel, block, digest)
+
+
+def run_front_end():
+    """Clipped pulses, and then the signals that make it fall back on the edges."""
+    digest, reading, noise = Digest(), zeros(codes.METRICS), 1
+    channel, block = RefinedChannel(0, 60), SampleBlock(60, 12, 2_000_000)
+    block.first_us = 2**30 - 5_000_000
+    for index in range(45 * 500):
+        noise = noise * 75 % 65537
+        block.values[block.count] = max(0, min(sample(index * 2, 4095, noise) * 2 - 2000, 4095))
+        block.count += 1
+        if block.count == len(block.values):
+            locked(take_both, channel, block, digest)
+    channel.read(reading)
+    print(digest.beats, digest.digest, list(reading))
+
+
 def take_breath(swing, time_us, digest):
     """At the slowest pace, with the shortest and the longest interval in turn."""
     phase_us = swing.add(time_us, 2_500_000 if digest.beats & 1 else 240_000 + digest.beats)
@@ -109,4 +138,5 @@ run(25, 24, 110)
 run(190, 8, 50)
 run(500, 12, 15)
 run(2000, 24, 38)
+run_front_end()
 run_edges()

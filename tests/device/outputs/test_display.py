@@ -51,7 +51,7 @@ def test_from_power_on_it_advises_and_then_shows_the_numbers(controller, button)
         assert "it takes 10 beats, or" in screens(simulation, 12)
         simulation.run(40)
         top, rate, _, rmssd, pnn50 = screen(simulation)[:5]
-        assert (top, rmssd, pnn50) == ("A good", "RMSSD  64.0 ms", "pNN50 100.0 %")
+        assert (top, rmssd, pnn50) == ("A good", "RMSSD  64.0 ms (-0.0)", "pNN50 100.0 %")
         assert int(rate.removesuffix(" BPM")) == pytest.approx(75, abs=3)
         assert not glass(simulation)[:40, 126:].any()  # no noise left, so the columns are right
 

@@ -59,6 +59,8 @@ def numbers(reading: "array[int]") -> "tuple[int, list[str]]":
     line, excess = "RMSSD %5s ms" % number(reading, codes.RMSSD_MS), reading[codes.RMSSD_EXCESS_MS]
     if excess >= 0:
         line += " (-%s)" % number(reading, codes.RMSSD_EXCESS_MS, int(excess < 9950))
+    else:
+        line += " noise?"  # timing noise was not checked
     lines.append(line)
     return why, lines + ["pNN50 %5s %%" % number(reading, codes.PNN50_PCT)]
 

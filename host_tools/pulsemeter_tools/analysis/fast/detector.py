@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 from numpy.typing import ArrayLike
 
-from pulsemeter.core import pace
+from pulsemeter.core import pace, tremor
 from pulsemeter.core.detector import _LOST_S, Detector
-from pulsemeter.core.filters import BATCH
+from pulsemeter.core.filters import BATCH, SLOPES
 from pulsemeter.core.samples import SampleBlock
 from pulsemeter_tools.analysis.fast.rebound import rebound, with_kernels
 from pulsemeter_tools.analysis.fast.slopes import Slopes, spacing_16
@@ -18,7 +18,16 @@ _PACE = SimpleNamespace(
 )
 
 
-@with_kernels(pace=_PACE, SlopeFilter=Slopes, Upstroke=Upstrokes)
+class _Tremor(tremor.Tremor):
+    _source: Slopes
+
+    def _subtract(self, age: int, shift_256: int, count: int, unit: int) -> None:
+        newest = self._source.newest
+        ring = self._source.slopes[newest + 1 - SLOPES : newest + 1].tolist()
+        tremor._subtract(self._state, ring, SLOPES - 1 - age, shift_256, count, unit)
+
+
+@with_kernels(pace=_PACE, SlopeFilter=Slopes, Tremor=_Tremor, Upstroke=Upstrokes)
 class FastDetector(Detector):
     """Set `ahead` to the samples of the next blocks, all of one run. A block gives their times."""
 

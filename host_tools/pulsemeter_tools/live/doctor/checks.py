@@ -10,6 +10,7 @@ from pulsemeter_tools.live.doctor.report import Report
 from pulsemeter_tools.live.doctor.waveform import Waveform, measure
 from pulsemeter_tools.live.usage import Usage
 from pulsemeter_tools.model.events import Beat, Event, Info, Losses, Reading, Samples
+from pulsemeter_tools.model.wording import split_fault
 
 E = TypeVar("E")
 
@@ -63,9 +64,9 @@ def _check_identity(infos: list[Info], report: Report) -> dict[str, object]:
     report.facts |= {
         k: str(settings[k]) for k in ("runtime", "firmware", "sensor") if k in settings
     }
-    faults = settings.get("faults")
-    for fault in faults if isinstance(faults, list) else ():
-        report.add("the board reports", str(fault))
+    for fault in infos[-1].faults:
+        channel, problem, advice = split_fault(fault) or (None, "the board reports", fault)
+        report.add(problem, advice, channel)
     return settings
 
 

@@ -3,7 +3,7 @@
 from pulsemeter_tools.analysis import breathing
 from pulsemeter_tools.analysis.night import FiveMinute
 from pulsemeter_tools.analysis.result import Analysis
-from pulsemeter_tools.model.wording import without_advice
+from pulsemeter_tools.model.wording import NOISE_NOT_CHECKED, without_advice
 from pulsemeter_tools.views import labels, night
 
 ABOUT_RMSSD = (
@@ -71,6 +71,8 @@ def _rmssd(analysis: Analysis) -> tuple[str, str]:
         words += f" {_GATE_OFF}"
     elif (excess_ms := analysis.metrics["rmssd_excess_ms"]) is not None:
         words += f" About {excess_ms:.1f} ms of it may be noise."
+    else:
+        words += f" With beat times alone, {NOISE_NOT_CHECKED}."
     return f"{rmssd_ms:.1f} ms", words
 
 

@@ -1,4 +1,6 @@
-"""A wide-band front end whose output swings about half the supply."""
+"""A wide-band front end that swings about half the supply, or the narrow one's analog output."""
+
+from ._front_end import Circuit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,9 +31,15 @@ def _echo_of(volts_at: "Callable[[int], float]", share: float) -> "Callable[[int
 
 class Model:
     def __init__(self, wiring: "Wiring", options: "Table", signals: "list[Signal]") -> None:
-        for pin, signal in zip(options["adc_pins"], signals):
-            wiring.feed_adc(pin, volts_of(signal))
+        is_narrow = options["filter"] == "narrow"
+        self._circuits = [Circuit(wiring, each, lambda _: None) for each in signals if is_narrow]
+        outputs = [each.volts_at for each in self._circuits] or list(map(volts_of, signals))
+        for pin, volts_at in zip(options["adc_pins"], outputs):
+            wiring.feed_adc(pin, volts_at)
         if signals and options["open_pin_share"]:
-            volts_at = volts_of(signals[-1])
             for pin in options["adc_pins"][len(signals) :]:
-                wiring.feed_adc(pin, _echo_of(volts_at, options["open_pin_share"]))
+                wiring.feed_adc(pin, _echo_of(outputs[-1], options["open_pin_share"]))
+
+    def play(self) -> None:
+        for circuit in self._circuits:
+            circuit.step()

@@ -1,11 +1,10 @@
-"""The band-pass and the comparator with hysteresis of Langereis 2010, figure 2.3.
+"""A narrow front end with both of its outputs wired.
 
 A signal that is given as beats drives the digital output directly. With an `interrupt_pin`, all
-the digital outputs also meet in the OR gate of figure 4.1.
+the digital outputs also meet in the OR gate of Langereis 2010, figure 4.1.
 """
 
-from math import pi, tan
-
+from ._front_end import Circuit
 from .analog import volts_of
 
 TYPE_CHECKING = False
@@ -15,77 +14,7 @@ if TYPE_CHECKING:
     from ..interface import Table, Wiring
     from ..signals import Signal
 
-_STEP_NS = 2_000_000
-_HIGH_PASS = tan(pi * 1.54 * _STEP_NS / 1e9)  # each corner as the bilinear transform wants it
-_LOW_PASS = tan(pi * 2.34 * _STEP_NS / 1e9)
-_TROUGH_V = 0.45
-_MOST_GAIN_V = 60.0  # for a signal of height 1, before the band-pass takes its share
-_WINDOW_NS = 2_000_000_000
-_TRIAL_WINDOWS = 10
-_REFERENCE_V = 1.2
-_HIGH_V = 3.3
-_FEEDBACK = 0.1  # 100 kΩ against 1 MΩ
-_RISE_V = _REFERENCE_V * _FEEDBACK
-_FALL_V = (_REFERENCE_V - _HIGH_V) * _FEEDBACK
 _PULSE_NS = 100_000_000
-
-
-class _BandPass:
-    def __init__(self, rest: float) -> None:
-        self._states = [rest, 0.0, 0.0, 0.0]
-
-    def step(self, value: float) -> float:
-        states = self._states
-        for stage, corner in enumerate((_HIGH_PASS, _LOW_PASS, _HIGH_PASS, _LOW_PASS)):
-            change = (value - states[stage]) * corner / (1 + corner)
-            low = states[stage] + change
-            states[stage] = low + change
-            value = low if stage & 1 else value - low
-        return value
-
-
-def _set_potentiometer(signal: "Signal") -> float:
-    """As a user would: so that a typical pulse swings well past both thresholds, and no more."""
-    band_pass, from_ns = _BandPass(signal.value(0)), signal.start_ns or 0
-    troughs = []
-    for _ in range(_TRIAL_WINDOWS):
-        window_ns = range(from_ns, from_ns + _WINDOW_NS, _STEP_NS)
-        troughs.append(-min(band_pass.step(signal.value(time_ns)) for time_ns in window_ns))
-        from_ns += _WINDOW_NS
-    troughs = sorted(trough for trough in troughs if trough > _TROUGH_V / _MOST_GAIN_V)
-    return _TROUGH_V / troughs[len(troughs) // 2] if troughs else _MOST_GAIN_V
-
-
-class _Circuit:
-    """One channel. It runs a step ahead of the board, so that it can switch between steps."""
-
-    def __init__(self, wiring: "Wiring", signal: "Signal", drive: "Callable[[int], None]") -> None:
-        self._wiring = wiring
-        self._signal = signal
-        self._drive = drive
-        self._band_pass = _BandPass(signal.value(0))
-        self._gain_v = 0.0
-        self._time_ns = 0
-        self._before_v = self._after_v = 0.0
-        self._high = 0
-
-    def volts_at(self, time_ns: int) -> float:
-        back = min(1.0, max(0.0, (self._time_ns - time_ns) / _STEP_NS))
-        swing_v = self._after_v + (self._before_v - self._after_v) * back
-        return min(_HIGH_V, max(0.0, _REFERENCE_V + swing_v))
-
-    def step(self) -> None:
-        self._gain_v = self._gain_v or _set_potentiometer(self._signal)
-        start_ns = self._time_ns or self._wiring.now_ns
-        self._time_ns = start_ns + _STEP_NS
-        before_v = self._before_v = self._after_v
-        self._after_v = self._gain_v * self._band_pass.step(self._signal.value(self._time_ns))
-        threshold_v = _FALL_V if self._high else _RISE_V
-        if (self._after_v > threshold_v) != self._high:
-            self._high = level = 1 - self._high
-            share = (threshold_v - before_v) / (self._after_v - before_v)
-            self._wiring.at(start_ns + int(share * _STEP_NS), lambda: self._drive(level))
-        self._wiring.at(self._time_ns, self.step)
 
 
 class _GivenEdges:
@@ -108,7 +37,8 @@ class _GivenEdges:
         rise_ns = self._next_ns()
         if rise_ns is not None:
             self._count += 1
-            width_ns = min(_PULSE_NS, ((self._next_ns() or rise_ns + _PULSE_NS) - rise_ns) // 2)
+            next_ns = self._next_ns()
+            width_ns = min(_PULSE_NS, (next_ns - rise_ns) // 2) if next_ns else _PULSE_NS
             self._wiring.at(rise_ns, lambda: self._drive(1))
             self._wiring.at(rise_ns + width_ns, lambda: self._drive(0))
             self._wiring.at(rise_ns + width_ns, self.step)
@@ -118,10 +48,10 @@ class Model:
     def __init__(self, wiring: "Wiring", options: "Table", signals: "list[Signal]") -> None:
         self._wiring = wiring
         self._options = options
-        self._channels: list[_Circuit | _GivenEdges] = []
+        self._channels: list[Circuit | _GivenEdges] = []
         self._levels = [0] * len(signals)
         for index, signal in enumerate(signals):
-            kind = _GivenEdges if signal.edges_ns else _Circuit
+            kind = _GivenEdges if signal.edges_ns else Circuit
             self._channels.append(kind(wiring, signal, self._driver(index)))
             if options["adc_pins"]:
                 wiring.feed_adc(options["adc_pins"][index], self._channels[-1].volts_at)
