@@ -30,7 +30,9 @@ _ARTIFACT_US = const(22000)
 # the cap, since a dicrotic wave can double the width of a pulse whose rising edge is sound.
 _MEMORY = const(16)
 _CHANGE_CAP_US = const(40000)
-_NOISY_US = const(18000)  # above this mean, too few intervals are left for HRV
+# HRV is withheld above this mean. With more, noise can double a calm heart's RMSSD while it is
+# still shown; with less, even a still finger seldom gets a number.
+_NOISY_US = const(12000)
 # The rate is withheld above a mean of one part in so many of the interval. With fewer parts, the
 # steps of a walk pass for the pulse.
 _RATE_SHARE = const(32)
