@@ -11,6 +11,7 @@ import rp2
 
 from pulsemeter import crash, meter
 from pulsemeter.core.sink import Sink
+from pulsemeter.ports.dma_ring import abort as _abort
 from pulsemeter.ports.mpy.board import MachineBoard
 
 _sleep_ms = MachineBoard.sleep_ms
@@ -80,6 +81,13 @@ class SoftPin:
 
     def irq(self, *arguments):
         self._pin.irq(*arguments)
+
+
+def abort_slowly(dma):
+    """On request, a collection comes while a ring's channel is stopped for its restart."""
+    _abort(dma)
+    if _lock_wanted():
+        collect()
 
 
 def locked_step(self):

@@ -10,6 +10,7 @@ from pulsemeter_tools.simulator import stimulus
 from tests.chip.pico import LOCK_PIN, Pico, board_file, errors_us, needs_chip
 from tests.support import CORPUS, needs_corpus
 from tests.support.bench import events, intervals_us, pulse
+from tests.support.sensor_bench import samples
 
 pytestmark = needs_chip
 both_paths = pytest.mark.parametrize("capture", ["auto", "interrupts"])
@@ -86,18 +87,25 @@ def test_mode_u_gives_500_pairs_a_second_on_usb_and_the_uart(pico, capture):
 @pytest.mark.long
 def test_rings_go_on_when_their_counts_are_reloaded(pico):
     setting = "import pulsemeter.ports.dma_ring as dma; dma.TRANSFERS, usual = %s, dma.TRANSFERS"
-    pico.chip.exec(setting % 1024)
+    pico.chip.exec(setting % 1024 + "; dma.abort = abort_slowly")
     try:
         with pico.measuring(board_file("analog")) as chip:
             ramp(chip, 26, 3.0)
             chip.feed_adc(27, lambda _: 0.1)
             data = pico.listen(b"U", 0.6)
+            chip.send(b"X")
+            chip.drive(LOCK_PIN, 1)
+            chip.run(0.6)
+            paused = chip.read()
     finally:
         pico.chip.exec(setting % "usual")
     a, b = np.array(list(data[0::2])), list(data[1::2])
     assert len(a) > 260
     assert set(b) <= {7, 8}
     assert np.ptp(a - np.arange(len(a)) * 3.0 / 3.3 * 256 / 500) < 1.5
+    # The ADC's FIFO does not outlast a collection. That is a gap, and B keeps its own pin.
+    assert events(paused, Gap, "B")
+    assert samples(paused, "B") == pytest.approx(0.1 / 3.3 * 4096, abs=5)
 
 
 @needs_corpus

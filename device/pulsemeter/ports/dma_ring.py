@@ -45,7 +45,13 @@ def abort(dma: "Any") -> None:
 
 
 class DmaRing:
-    """The oldest unread value is `values[first + tail]`, and `tail` wraps at `mask + 1`."""
+    """The oldest unread value is `values[first + tail]`, and `tail` wraps at `mask + 1`.
+
+    The channel must be restarted before its count runs out, and a garbage collection can stretch
+    that moment. If the peripheral's FIFO fills meanwhile, `waiting` sets `overflowed`: an unknown
+    number of values may be missing. The reader must then skip all that waits, count the loss and
+    clear the flag. If a value's meaning depends on its place, it must restart the peripheral too.
+    """
 
     def __init__(
         self,
@@ -65,6 +71,7 @@ class DmaRing:
         self.values = _memory(dma, "H" if size == 1 else "i", 1 << ring_size)
         self.first: int = -dma.write >> size & self.mask
         self.tail = 0
+        self.overflowed = False
         self._count_at_tail = TRANSFERS
         control = dma.pack_ctrl(
             size=size,
@@ -83,12 +90,14 @@ class DmaRing:
         count: int = dma.count
         waiting = self._count_at_tail - count
         if count < TRANSFERS >> 1:
-            # Restart, which reloads the count. The peripheral's FIFO bridges the moment, and the
-            # address shows what came since the count was read.
+            # Restart, which reloads the count. The address shows what came since it was read.
             abort(dma)
             head = dma.write >> self._size
             dma.ctrl |= 1
             dma.active(1)
+            # It has taken at once all that the FIFO held. The smallest FIFO holds four values.
+            if dma.count <= TRANSFERS - 4:
+                self.overflowed = True
             waiting += (head - self.tail - waiting) & self.mask
             self._count_at_tail = TRANSFERS + waiting
         return waiting

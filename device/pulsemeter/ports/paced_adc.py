@@ -57,17 +57,25 @@ class PacedAdc:
         """
         base, request = (0x4004C000, 36) if board.config["chip"] == "rp2040" else (0x400A0000, 48)
         self._base = base
-        self._mem32 = mem32 = words_at(base)
+        self._mem32 = words_at(base)
+        self._board = board
         self._columns = [pin - _FIRST_PIN for pin in pins]
         self._blocks = [SampleBlock(_BLOCK, 12, _PERIOD_US * 1000) for _ in pins]
         self.skew_ns = (pins[1] - pins[0]) * _TURN_US * 1000 if len(pins) > 1 else 0
         self._stop()
         self._ring = DmaRing(board, dma, base + _FIFO, request, 1, _RING_SIZE)
         board.on_close(self._stop)
+        self._start()
+
+    def _start(self) -> None:
+        """Convert from the first pin on. The ADC must be stopped, and the ring empty."""
+        base, mem32 = self._base, self._mem32
         mem32[base + _FCS] = _FIFO_TO_DMA
         mem32[base + _DIV] = _DIVIDER
         mem32[base + _CS] = _RUN_ROUND_ROBIN
-        self._move_to(ticks_add(board.ticks_us(), self._columns[0] * _TURN_US))
+        first_us = ticks_add(self._board.ticks_us(), self._columns[0] * _TURN_US)
+        for block in self._blocks:
+            block.first_us = first_us
 
     def _stop(self) -> None:
         """Leave it as `machine.ADC` expects it, with no stale value to shift the columns."""
@@ -80,23 +88,29 @@ class PacedAdc:
         while not mem32[base + _FCS] & _READY_OR_EMPTY:
             _ = mem32[base + _FIFO]
 
-    def _move_to(self, time_us: int) -> None:
-        for block in self._blocks:
-            block.first_us = time_us
-
     def latest(self, pin: int) -> int:
         ring = self._ring
-        newest = ring.tail + ring.waiting() - 1
-        place = newest - (newest - pin + _FIRST_PIN) % _WIDTH
+        newest = ring.waiting() - 1
+        place = ring.tail + newest - (newest - pin + _FIRST_PIN) % _WIDTH
         return ring.values[ring.first + (place & _MASK)]
 
     def poll(self, sink: "Sink") -> None:
         ring, blocks = self._ring, self._blocks
         while rows := ring.waiting() // _WIDTH:
+            if ring.overflowed:  # neither the pin nor the time of a value is known any more
+                due_us = blocks[0].first_us
+                self._stop()
+                ring.skip(ring.waiting())
+                ring.overflowed = False
+                self._start()
+                lost_us = ticks_add(blocks[0].first_us, -due_us)
+                sink.lose_samples((lost_us + _PERIOD_US // 2) // _PERIOD_US)
+                break
             if rows > _SAFE_ROWS:
                 lost = rows - _SAFE_ROWS + _BLOCK  # a block more, for the time that telling takes
                 ring.skip(lost * _WIDTH)
-                self._move_to(ticks_add(blocks[0].first_us, lost * _PERIOD_US))
+                for block in blocks:
+                    block.first_us = ticks_add(block.first_us, lost * _PERIOD_US)
                 sink.lose_samples(lost)
                 continue
             count = rows if rows < _BLOCK else _BLOCK

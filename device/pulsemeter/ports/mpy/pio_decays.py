@@ -49,25 +49,38 @@ class PioDecays(decay_counter.CountedDecays):
         )
         board.on_close(lambda: machine.active(0))
         self._ring = DmaRing(board, DMA(), machine, request, 2, _RING_SIZE)
+        self._machine, self._ticks_us = machine, board.ticks_us
+        self._restart()
+
+    def _restart(self) -> None:
+        """Begin with a lit reading, in an empty ring."""
+        machine, ring = self._machine, self._ring
+        machine.active(0)
+        machine.restart()
+        ring.skip(ring.waiting())
+        ring.overflowed = False
         machine.put(self.counts)
         for word in decay_counter.SET_UP:
             machine.exec(word)
         state = disable_irq()
         machine.active(1)
-        self.time_us = ticks_add(board.ticks_us(), -PERIOD_US)
+        self.time_us = ticks_add(self._ticks_us(), -PERIOD_US)
         enable_irq(state)
 
     def ready(self) -> int:
         waiting = self._ring.waiting() // 2
-        if waiting <= _SAFE_READINGS:
+        if self._ring.overflowed:  # lit and unlit may have changed places
+            self._restart()
+        elif waiting > _SAFE_READINGS:
+            self._skip(waiting)
+        else:
             return waiting
-        self._skip(waiting)  # the times will show the hole
-        return 0
+        return 0  # the times will show the hole
 
     def take(self) -> None:
         ring = self._ring
         self.lit = self.steps(ring.values[ring.first + ring.tail])
-        self.unlit = self.steps(ring.values[ring.first + ring.tail + 1])
+        self.unlit = self.steps(ring.values[ring.first + (ring.tail + 1 & ring.mask)])
         self._skip(1)
 
     def _skip(self, readings: int) -> None:

@@ -55,9 +55,10 @@ class PioEdges:
                 word = ring.values[ring.first + ring.tail]
                 # Only a count taken after the reading shows that the word was not overwritten.
                 waiting = ring.waiting()
-                if waiting > ring.mask:
+                if waiting > ring.mask or ring.overflowed:
                     # Drop all, so that a pin that never stops swinging cannot hold up the loop.
                     ring.skip(waiting)
+                    ring.overflowed = False
                     sink.count(losses.EDGES, (waiting + 1) // 2)  # the rising ones
                     sink.gap(index)
                     break

@@ -5,7 +5,17 @@ import pytest
 
 from pulsemeter_tools.model.events import Beat, Gap, Info, Losses, Reading, Samples
 from pulsemeter_tools.simulator.sandbox import Sandbox
+from pulsemeter_tools.simulator.virtual.peripherals.dma import DMA
 from tests.support.bench import booted, edges, events, intervals_us, listen, pulse
+from tests.support.sensor_bench import (
+    NO_DISPLAY,
+    PULSE,
+    assert_intervals_are_true,
+    losses,
+    missing_samples,
+    samples,
+)
+from tests.support.stand_alone import meter_of
 
 CODES_PER_V = 4096 / 3.3
 
@@ -114,14 +124,25 @@ def test_edges_that_overrun_their_ring_are_counted_and_break_the_run():
     assert list(intervals_us(lines)) == [800_000] * 3
 
 
-@pytest.mark.parametrize("board", ["pico", "pico2"])
-def test_a_ring_outlives_its_dma_count(monkeypatch, board):
+def restart_often(monkeypatch, pause_ms=0, transfers=700):
+    """Shorten each ring's DMA count. Each stop of a channel is followed by that pause."""
+
     def execute(self, name, usual=Sandbox._execute):
         usual(self, name)
         if name.endswith("dma_ring"):
-            self.modules[name].TRANSFERS = 700
+            self.modules[name].TRANSFERS = transfers
+
+    def active(self, on, usual=DMA.active):
+        usual(self, on)
+        self.board.processor.spend(0 if on else round(pause_ms * 1e6), blocking=True)
 
     monkeypatch.setattr(Sandbox, "_execute", execute)
+    monkeypatch.setattr(DMA, "active", active)
+
+
+@pytest.mark.parametrize("board", ["pico", "pico2"])
+def test_a_ring_outlives_its_dma_count(monkeypatch, board):
+    restart_often(monkeypatch)
     with booted(edges([5] * 900), sensor="comparator", board=board) as simulation:
         ramp(simulation.board, 26)
         simulation.board.uart.send(b"X")
@@ -131,6 +152,46 @@ def test_a_ring_outlives_its_dma_count(monkeypatch, board):
     assert counts["samples"] == counts["edges"] == 0
     assert events(data, Samples, "A")[-1].time_s > 5.4
     assert off_the_ramp(data) < 9
+
+
+@pytest.mark.parametrize("pause_ms", [0.9, 2.6, 62, 62.5, 63, 63.5])
+def test_a_pause_in_a_restart_is_counted_and_shifts_no_channel(monkeypatch, pause_ms):
+    restart_often(monkeypatch, pause_ms, transfers=4000)
+    with booted(changes=NO_DISPLAY) as simulation:
+        ramp(simulation.board, 26)
+        simulation.board.feed_adc(27, lambda _: 3.0)
+        simulation.board.feed_adc(29, lambda _: 1.0)
+        data = listen(simulation, b"X", 4.2, play=False)
+        monkeypatch.undo()  # so that the last counts cover every pause
+        simulation.run(1.2)
+        data += simulation.read()
+        last_code = meter_of(simulation).board.paced.latest(29)
+    assert samples(data, "B") == pytest.approx(3.0 * CODES_PER_V, abs=5)
+    assert last_code == pytest.approx(CODES_PER_V, abs=5)
+    assert off_the_ramp(data) < 9
+    gaps, lost = events(data, Gap, "A"), events(data, Losses)[-1].counts["samples"]
+    assert bool(gaps) == bool(lost) == (pause_ms > 2)
+    assert lost == pytest.approx(missing_samples(data), abs=len(gaps) / 2 + 0.01)
+
+
+def test_edges_that_a_pause_in_a_restart_loses_are_counted_and_break_the_run(monkeypatch):
+    restart_often(monkeypatch, 500, transfers=40)
+    with booted(edges([100] * 35), board="pico_eight") as simulation:
+        data = listen(simulation, b"X", 6)
+    found_ms = [beat.interval_ms for beat in events(data, Beat, "A") if beat.interval_ms]
+    assert set(found_ms) == {100}
+    assert events(data, Losses)[-1].counts["edges"] >= len(events(data, Gap, "A")) > 0
+
+
+@pytest.mark.parametrize("pause_ms", [70, 80])
+def test_a_pause_in_a_restart_never_swaps_an_leds_lit_and_unlit_readings(monkeypatch, pause_ms):
+    restart_often(monkeypatch, pause_ms, transfers=1400)
+    with booted(PULSE, sensor="led_led") as simulation:
+        data = listen(simulation, b"X", 13.5)
+    assert len(events(data, Gap, "A")) == 1
+    assert losses(data)["samples"] == pytest.approx(missing_samples(data), abs=1)
+    assert_intervals_are_true(data, at_least=10, error_ms=12)
+    assert events(data, Beat, "A")[-1].time_s > 10
 
 
 def test_another_adc_pin_can_be_read_meanwhile():

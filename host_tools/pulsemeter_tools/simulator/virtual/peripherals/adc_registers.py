@@ -15,6 +15,7 @@ _RUNNING = 0b1001  # enabled, and converting again and again
 _TO_DMA = 0b1001  # the FIFO is enabled, and requests DMA
 _READY = _EMPTY = 0x100
 _FIRST_PIN = 26
+_CONVERSION_NS = 2_000
 
 
 class Peripheral:
@@ -51,26 +52,38 @@ class Peripheral:
 
     def deinit(self) -> None:
         self._starts += 1
+        self._fifo.catch_up = int
         if self in self._board.running:
             self._board.running.remove(self)
 
     def _start(self, inputs: int) -> None:
-        """Convert a whole round at its end, each input as of its own time: an event costs much."""
+        """Convert a whole round at its end, each input as of its own time: an event costs much.
+
+        A DMA channel that starts or stops within a round first has the due inputs converted. So
+        a full FIFO loses single values, which shifts all later ones in the channel's ring.
+        """
         board, start, push = self._board, self._starts, self._fifo.push
         board.running.append(self)
         pads = [board.pad(_FIRST_PIN + index) for index in range(4) if inputs >> index & 1]
+        width, processor = len(pads), board.processor
         turn_ns = (256 + self._registers[_DIV]) * 1000 // (48 * 256)
-        wait_ns = (len(pads) - 1) * turn_ns + 2_000
-        time_ns = board.now_ns
+        wait_ns = (width - 1) * turn_ns + _CONVERSION_NS
+        time_ns, turn = board.now_ns, 0
+
+        def convert_due() -> None:
+            nonlocal time_ns, turn
+            stored = self._registers[_FCS] & _TO_DMA == _TO_DMA
+            last_ns = processor.now_ns - _CONVERSION_NS
+            while time_ns <= last_ns:
+                if stored:
+                    push(convert(board, pads[turn % width], time_ns))
+                time_ns += turn_ns
+                turn += 1
 
         def convert_round() -> None:
-            nonlocal time_ns
             if self._starts == start:
-                stored = self._registers[_FCS] & _TO_DMA == _TO_DMA
-                for pad in pads:
-                    if stored:
-                        push(convert(board, pad, time_ns))
-                    time_ns += turn_ns
+                convert_due()
                 board.at(time_ns + wait_ns, convert_round)
 
+        self._fifo.catch_up = convert_due
         board.at(time_ns + wait_ns, convert_round)

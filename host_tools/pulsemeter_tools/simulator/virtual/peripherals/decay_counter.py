@@ -6,6 +6,7 @@ from .rp2 import MODELS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from ..hardware import Hardware
@@ -26,7 +27,8 @@ class Model:
         self._detector = machine.board.pad(machine.pins["set_base"])
         self._senser = self._sense  # on MicroPython, a bound method may equal only itself
         self._limit = self._cycles = self._start_ns = self._released_ns = 0
-        self._running = self._counting = False
+        self._counting = False
+        self._stops = 0  # which tells the events of this run from those of an earlier one
         self._lit = 1  # whatever ran before left it
 
     def execute(self, word: int) -> None:
@@ -36,34 +38,36 @@ class Model:
             self._lit = 0
 
     def start(self) -> None:
-        self._running, self._start_ns = True, self._board.now_ns
+        self._cycles, self._start_ns = 0, self._board.now_ns
         self._detector.sensers.append(self._senser)
         self._charge()
 
     def stop(self) -> None:
-        self._running = False
+        self._stops += 1
+        self._counting = False
         self._detector.sensers.remove(self._senser)
+
+    def _at(self, time_ns: int, action: "Callable[[], None]") -> None:
+        stops = self._stops
+        self._board.at(time_ns, lambda: action() if stops == self._stops else None)
 
     def _after(self, cycles: int) -> int:
         return self._start_ns + (self._cycles + cycles) * 1_000_000_000 // self._machine.freq_hz
 
     def _charge(self) -> None:
-        if not self._running:
-            return
         if self._counting:
             self._report(0)
         self._lit ^= 1
         self._emitter.set_output(self._lit)
         self._detector.set_output(self._charged)
         self._released_ns = self._after(decay_counter.charging_cycles(self._limit))
-        self._board.at(self._released_ns, self._release)
+        self._at(self._released_ns, self._release)
         self._cycles += decay_counter.turn_cycles(self._limit)
-        self._board.at(self._after(0), self._charge)
+        self._at(self._after(0), self._charge)
 
     def _release(self) -> None:
-        if self._running:
-            self._counting = True
-            self._detector.set_output(None)
+        self._counting = True
+        self._detector.set_output(None)
 
     def _sense(self, level: int) -> None:
         if self._counting and level != self._charged:

@@ -2,6 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from ..hardware import Hardware
@@ -24,6 +25,8 @@ class Fifo:
         self.request = request
         self.channel: DMA | None = None
         self._depth = depth
+        # Has a source that pushes in batches push what is due, before a channel starts or stops.
+        self.catch_up: Callable[[], object] = int
 
     def push(self, value: int) -> bool:
         if self.channel:
@@ -87,6 +90,8 @@ class DMA:
 
     def active(self, on: int) -> None:
         self._call()
+        if self._reload:  # it has been configured
+            self._fifo.catch_up()
         if not on:
             self.deinit()
         if self._is_triggered(on) and self not in self.board.running:

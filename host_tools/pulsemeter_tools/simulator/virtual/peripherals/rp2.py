@@ -74,6 +74,9 @@ class StateMachine:
             self.board.running.remove(self)
             self._model.stop()
 
+    def restart(self) -> None:
+        """Nothing to do, since a model always starts at the beginning of its program."""
+
     def exec(self, word: int) -> None:
         self._model.execute(word)
 
