@@ -20,6 +20,8 @@ class BaseBoard:
         self.runtime = sys.implementation.name + " %d.%d.%d" % sys.implementation.version[:3]
         # Whether PIO and DMA do the capturing.
         self.has_pio = config["capture"] == "auto" and config["chip"] in ("rp2040", "rp2350")
+        # The start and end of the flash writes since an edge capture last cleared this.
+        self.stall_us: tuple[int, int] | None = None
         self._package = package
         self._stops: list[Callable[[], object]] = []
 
@@ -30,6 +32,9 @@ class BaseBoard:
 
     def feature(self, name: str) -> "Any":
         return options.load(self._package, name)
+
+    def stalled_since(self, start_us: int) -> None:
+        self.stall_us = (self.stall_us[0] if self.stall_us else start_us, self.ticks_us())
 
     def on_close(self, stop: "Callable[[], object]") -> None:
         self._stops.append(stop)

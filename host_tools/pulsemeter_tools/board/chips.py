@@ -13,7 +13,7 @@ class Limits:
 
     hard_pin_irq: bool = True
     hard_timer: bool = False
-    virtual_timer: bool = True  # whether `Timer(-1)` exists
+    virtual_timer: bool = True  # whether `Timer(-1)` exists, as on an ESP32 from 1.29
     schedule_depth: int = 8
     adc_range_v: tuple[float, float] = (0.0, 3.3)
     adc_default_gain: float = 1.0  # until the firmware asks for the widest range

@@ -29,7 +29,6 @@ class CircuitBoard(BaseBoard):
         super().__init__(config, "ports.cpy")
         self.ticks_us = self._tend
         self.hurried = False  # a link has more to send, so the next pause is to be short
-        self.stall_us: tuple[int, int] | None = None  # the last flash write's start and end
         self._inputs: dict[int, Any] = {}
         self.paced: Any = None
         self._take: Callable[[int], None] | None = None
@@ -135,9 +134,6 @@ class CircuitBoard(BaseBoard):
 
     def entries(self, folder: str) -> "Any":
         return storage.getmount("/").ilistdir(folder)
-
-    def stalled_since(self, start_us: int) -> None:
-        self.stall_us = (start_us, self.ticks_us())
 
     def close(self) -> None:
         self._take, self.hurried = None, False

@@ -134,10 +134,6 @@ class MachineBoard(BaseBoard):
     def entries(self, folder: str) -> "Any":
         return os.ilistdir(folder)  # type: ignore[attr-defined]
 
-    def stalled_since(self, start_us: int) -> None:
-        if self._pacer:
-            self._pacer.note_stall(start_us, self.ticks_us())
-
     def traceback(self, error: Exception) -> str:
         text = io.StringIO()
         sys.print_exception(error, text)  # type: ignore[attr-defined]

@@ -172,7 +172,6 @@ class InterruptEdges:
             each.ring.put(now_us, note | each.pin.value())
 
     def poll(self, sink: "Sink") -> None:
-        stalls_head = self._pacer.stalls_head
         for each in self._inputs:
             each.poll(sink)
-        self._pacer.stalls_tail = stalls_head  # all the edges that those touched are now read
+        self._pacer.forget_stalls()

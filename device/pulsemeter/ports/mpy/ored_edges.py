@@ -73,9 +73,8 @@ class OredEdges:
         self._levels, self._scanned_us = levels, now_us
 
     def poll(self, sink: "Sink") -> None:
-        stalls_head = self._pacer.stalls_head
         self._drain(sink)
-        self._pacer.stalls_tail = stalls_head
+        self._pacer.forget_stalls()
         lost = self._interrupts.lost() + self._scans.lost()
         if lost:
             sink.count(losses.EDGES, lost)

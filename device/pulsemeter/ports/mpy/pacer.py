@@ -1,4 +1,9 @@
-"""The 500 Hz timer. It takes the samples, and its lateness reveals stalls."""
+"""The 500 Hz timer. It takes the samples, and its lateness reveals stalls.
+
+A tick can interrupt the loop between any two statements, so no variable here has two writers. Only
+the handler adds to the ring of stalls, and only the loop moves its tail. The loop's own stalls,
+its flash writes, are kept apart in `board.stall_us`.
+"""
 
 from time import ticks_diff, ticks_us  # type: ignore[attr-defined]
 
@@ -33,11 +38,9 @@ class Pacer:
         self._last_us = ticks_us()
         self._starts_us = zeros(_STALLS)
         self._ends_us = zeros(_STALLS)
-        self.stalls_head = self.stalls_tail = 0
-        try:
-            timer = Timer(-1)
-        except ValueError:  # ESP32 has only hardware timers
-            timer = Timer(0)
+        self._head = self._tail = self._head_at_poll = 0
+        # From MicroPython 1.29 an ESP32 has a software timer too, but that one skips late ticks.
+        timer = Timer(0 if board.config["chip"].startswith("esp32") else -1)
         board.on_close(timer.deinit)
         try:
             timer.init(freq=_RATE_HZ, callback=self._on_tick, hard=True)
@@ -55,33 +58,43 @@ class Pacer:
                 self.scan(now_us)
             since_us = ticks_diff(now_us, self._last_us)
             if since_us > _PERIOD_US + self.tolerance_us:
-                self.note_stall(now_us, now_us)  # what it delayed is stamped about now
+                self._note_stall(now_us)  # what it delayed is stamped about now
                 if since_us > _FULL_QUEUE_US and self.on_full_queue:
                     self.on_full_queue(now_us, since_us)
-            elif (
-                since_us < _PERIOD_US // 2 and self._ends_us[self.stalls_head - 1] == self._last_us
-            ):
-                self._ends_us[self.stalls_head - 1] = now_us  # or after the missed ticks' burst
+            elif since_us < _PERIOD_US // 2 and self._ends_us[self._head - 1] == self._last_us:
+                self._ends_us[self._head - 1] = now_us  # or after the missed ticks' burst
             self._last_us = now_us
         except KeyboardInterrupt:
             self._board.interrupted = True
 
-    def note_stall(self, start_us: int, end_us: int) -> None:
-        following = (self.stalls_head + 1) % _STALLS
-        if following == self.stalls_tail:  # full: stretch the newest instead
-            self._ends_us[self.stalls_head - 1] = end_us
+    def _note_stall(self, now_us: int) -> None:
+        following = (self._head + 1) % _STALLS
+        if following == self._tail:  # full: stretch the newest instead
+            self._ends_us[self._head - 1] = now_us
         else:
-            self._starts_us[self.stalls_head] = start_us
-            self._ends_us[self.stalls_head] = end_us
-            self.stalls_head = following
+            self._starts_us[self._head] = self._ends_us[self._head] = now_us
+            self._head = following
 
     def may_be_late(self, time_us: int) -> bool:
         """Whether a handler that read this time may have been kept waiting."""
-        place = self.stalls_tail
-        while place != self.stalls_head:
-            start_us = self._starts_us[place]
-            length_us = ticks_diff(self._ends_us[place], start_us)
-            if -_BACKLOG_US <= ticks_diff(time_us, start_us) <= length_us + _BACKLOG_US:
+        place = self._tail
+        while place != self._head:
+            if _is_during(time_us, self._starts_us[place], self._ends_us[place]):
                 return True
             place = (place + 1) % _STALLS
-        return False
+        stall_us = self._board.stall_us
+        return stall_us is not None and _is_during(time_us, stall_us[0], stall_us[1])
+
+    def forget_stalls(self) -> None:
+        """Call this after reading the edges.
+
+        A stall that the timer found is kept for one more poll, since the soft handlers that it
+        delayed may not all have run yet.
+        """
+        self._tail, self._head_at_poll = self._head_at_poll, self._head
+        self._board.stall_us = None
+
+
+def _is_during(time_us: int, start_us: int, end_us: int) -> bool:
+    since_us: int = ticks_diff(time_us, start_us)
+    return bool(-_BACKLOG_US <= since_us <= ticks_diff(end_us, start_us) + _BACKLOG_US)

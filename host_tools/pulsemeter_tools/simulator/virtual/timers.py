@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .processor import Handler
 
 _WRAP = 1 << 30
+_RETRY_NS = 50_000
 _COLLECT_EVERY_NS = 3_000_000_000
 
 
@@ -43,8 +44,11 @@ class Timer:
     board: "Hardware"
 
     def __init__(self, number: int = -1) -> None:
-        if (number == -1) != self.board.limits["virtual_timer"]:
+        is_esp32 = self.board.chip["name"].startswith("esp32")
+        if not (self.board.limits["virtual_timer"] if number == -1 else is_esp32):
             raise ValueError("Timer doesn't exist")
+        # An ESP32's software timer skips the ticks that it misses, and so loses its phase.
+        self._skips = is_esp32 and number == -1
         self._interrupt: Interrupt | None = None
 
     def init(self, freq: float, callback: "Handler", **keywords: bool) -> None:
@@ -60,6 +64,10 @@ class Timer:
         def tick() -> None:
             nonlocal due_ns
             if self._interrupt is interrupt:
+                if self._skips and processor.masked:
+                    due_ns += _RETRY_NS
+                    processor.at(due_ns, tick)
+                    return
                 due_ns += period_ns
                 processor.at(due_ns, tick)
                 interrupt.work_ns = work.costs_ns["tick"]
