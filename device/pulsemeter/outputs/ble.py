@@ -69,9 +69,10 @@ class HeartRate(Output):
         # The field cannot be left out, and apps take 0 for no reading.
         packet[1] = min(255, max(0, metrics[codes.RATE_BPM] + 500) // 1000)
         try:
-            self._radio.notify(packet[:count])
+            lost = self._radio.notify(packet[:count])
         except OSError:
-            self._count_loss(losses.WRITES)
+            lost = 1
+        self._count_loss(losses.WRITES, lost)
 
 
 def build(options: "Options", **services: "Any") -> "list[Output]":

@@ -86,7 +86,7 @@ def test_an_irregular_rhythm_gives_apps_the_rate_and_no_intervals():
     assert packets[-1]["hr"] == pytest.approx(75, abs=6)
 
 
-@pytest.mark.parametrize("board", ["pico_w", "feather_nrf52840"])
+@pytest.mark.parametrize("board", ["pico_w", "esp32", "feather_nrf52840"])
 def test_a_phone_is_notified_only_while_it_subscribes_and_anew_for_each_connection(board):
     with booted(edges([750] * 30), board=board, sensor="comparator", changes=BLE) as simulation:
         phone = phone_of(simulation)
@@ -125,13 +125,41 @@ def test_a_burst_of_beats_is_split_to_fit_the_smallest_packet():
     assert np.abs(runs_ms - sent_ms).max(axis=1).min() == 0
 
 
-def test_what_a_busy_radio_drops_is_counted():
-    with stand_alone(person(), changes=BLE) as simulation:
+def writes_lost(simulation):
+    return events(listen(simulation, b"X", 1.2), Losses)[-1].counts["writes"]
+
+
+@pytest.mark.parametrize("stalled_s", [3, 20])
+@pytest.mark.parametrize("board", ["pico_w", "esp32"], ids=["BTstack", "NimBLE"])
+def test_what_a_stalled_link_loses_is_counted_and_ends_the_connection(board, stalled_s):
+    with booted(person(), board=board, sensor="comparator", changes=BLE) as simulation:
         phone = connected(simulation)
         phone.busy = True
-        simulation.run(3)
+        simulation.run(stalled_s)
+        assert simulation.board.peripherals["heap"].queued_bytes < 200
         phone.busy = False
-        assert events(listen(simulation, b"X", 1.2), Losses)[-1].counts["writes"] == 3
+        assert writes_lost(simulation) == stalled_s
+        assert not phone.connected  # so that no app joins the intervals across the loss
+        phone.received.clear()
+        connected(simulation)
+        simulation.run(2)
+        assert len(phone.received) == 2
+        assert writes_lost(simulation) == stalled_s
+
+
+@pytest.mark.parametrize("recovers", [True, False])
+def test_what_btstack_queues_for_a_moment_is_lost_only_if_the_connection_ends(recovers):
+    with stand_alone(person(), changes=BLE) as simulation:
+        phone = connected(simulation)
+        for _ in range(3 if recovers else 1):
+            phone.busy = True
+            simulation.run(2)
+            if not recovers:
+                phone.disconnect()
+            phone.busy = False
+            simulation.run(1)
+        assert len(phone.received) == (9 if recovers else 0)
+        assert writes_lost(simulation) == (0 if recovers else 2)
 
 
 def test_on_an_nrf_a_busy_radio_holds_up_the_loop_which_counts_what_it_missed():

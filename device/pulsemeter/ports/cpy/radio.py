@@ -43,8 +43,12 @@ class Radio:
         self._advert, self._answer = advertisement(name, service)
         self._hidden = True
 
-    def notify(self, data: bytes) -> None:
-        """Send to whoever has subscribed, or else be found. OSError if the stack fails."""
+    def notify(self, data: bytes) -> int:
+        """Send to whoever has subscribed, or else be found. OSError if the stack fails.
+
+        Return the number of notifications known to be lost, which is always 0. On a stalled link
+        an nRF waits, and an ESP32-S3 drops them with no sign that Python can see.
+        """
         adapter = self._adapter
         try:
             if adapter.connected:
@@ -58,3 +62,4 @@ class Radio:
                 self._hidden = False
         except _STACK_ERRORS:
             raise OSError(_EIO)
+        return 0

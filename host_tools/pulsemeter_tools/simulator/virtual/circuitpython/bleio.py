@@ -48,7 +48,7 @@ class Characteristic:
         self._radio: Peripheral = board.peripherals["bluetooth"]
         flags = _GATT_NOTIFY * bool(properties & _NOTIFY) | _GATT_READ * bool(properties & _READ)
         self._notifies = bool(flags & _GATT_NOTIFY)
-        self._handle = len(self._radio.characteristics)
+        self._handle = 2 * len(self._radio.characteristics)
         self._radio.characteristics.append((service, uuid, flags))
 
     def _write(self, data: bytes) -> None:

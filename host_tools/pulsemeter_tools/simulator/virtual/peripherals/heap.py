@@ -21,9 +21,13 @@ class Peripheral:
         self._board = board
         self._loaded: dict[str, Any] = {}
         self._lent_bytes = 0
+        self.queued_bytes = 0  # the notifications that BTstack has put on Python's heap
+
+    def mem_alloc(self) -> int:
+        return self.queued_bytes
 
     def mem_free(self) -> int:
-        return int(self._board.limits["free_bytes"]) - self._lent_bytes
+        return int(self._board.limits["free_bytes"]) - self._lent_bytes - self.queued_bytes
 
     def _system_free(self) -> int:
         count = sum(name.startswith("pulsemeter") for name in self._loaded)
@@ -46,6 +50,6 @@ class Peripheral:
 
     def install(self, modules: "dict[str, Any]") -> None:
         self._loaded = modules["sys"].modules
-        modules["gc"] = Module(collect=int, mem_free=self.mem_free)
+        modules["gc"] = Module(collect=int, mem_free=self.mem_free, mem_alloc=self.mem_alloc)
         if self._board.limits["system_bytes"]:
             modules["esp32"] = Module(HEAP_DATA=4, idf_heap_info=self._regions)
