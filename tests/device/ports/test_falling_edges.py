@@ -94,12 +94,19 @@ def test_a_stall_over_a_falling_edge_makes_only_that_edge_doubtful(capture, star
 @pytest.mark.parametrize(
     ("start_ms", "length_ms", "hard", "soft"),
     [
+        (895, 100, "fall edge? fall", "fall edge? fall"),
         (850, 100, "fall edge? fall", "fall gap fall"),
         (850, 300, "fall edge? fall?", "fall gap"),
         (250, 700, "fall? edge? fall", "gap fall"),
         (250, 900, "edge? fall?", "gap"),
     ],
-    ids=["rise", "rise and fall", "fall and rise", "fall, rise and fall"],
+    ids=[
+        "rise before the queue fills",
+        "rise",
+        "rise and fall",
+        "fall and rise",
+        "fall, rise and fall",
+    ],
 )
 @interrupts
 def test_a_stall_over_a_rising_edge_is_never_missed(capture, start_ms, length_ms, hard, soft):

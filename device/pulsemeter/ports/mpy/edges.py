@@ -118,7 +118,14 @@ class _Input:
             self._break_run(sink, losses.EDGES, (lost + 1) // 2)  # the rising ones
 
     def _pass_on(self, sink: "Sink", time_us: int, note: int) -> None:
-        late = self._pacer.may_be_late(time_us)
+        pacer, ring = self._pacer, self.ring
+        if (
+            note & _AFTER_STALL
+            and self._is_followed(time_us)
+            and pacer.may_be_late(ring.oldest_us())
+        ):
+            return  # a handler got through the stall, and its own note comes next
+        late = pacer.may_be_late(time_us)
         edges = note & (_ROSE | _FELL) or self._infer_edges(sink, time_us, note)
         # Where one note has both edges, the level tells which was last, and the width is unknown.
         if edges == _ROSE | _FELL and note & _HIGH:
@@ -133,7 +140,7 @@ class _Input:
 
     def _infer_edges(self, sink: "Sink", time_us: int, note: int) -> int:
         """Return the edges that a level shows. Break the run if a rising edge may be missing."""
-        level, ring = note & _HIGH, self.ring
+        level = note & _HIGH
         just_read = 0 <= ticks_diff(time_us, self._read_us) < _SAME_BURST_US
         if note & _AFTER_LONG_STALL:
             pass
@@ -146,10 +153,15 @@ class _Input:
             return _ROSE if level else _FELL
         elif level:
             return _ROSE | _FELL  # whenever it fell, it has risen just now
-        elif ring.tail != ring.head and ticks_diff(ring.oldest_us(), time_us) < _SAME_BURST_US:
+        elif self._is_followed(time_us):
             return _ROSE | _FELL  # a pulse that was over before its two handlers ran
         self._break_run(sink, losses.STALLED_EDGES, 1)
         return 0
+
+    def _is_followed(self, time_us: int) -> bool:
+        """Whether another handler ran right after the one that read this time."""
+        ring = self.ring
+        return ring.tail != ring.head and ticks_diff(ring.oldest_us(), time_us) < _SAME_BURST_US
 
     def _break_run(self, sink: "Sink", loss: int, count: int) -> None:
         sink.count(loss, count)
