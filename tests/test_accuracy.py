@@ -12,6 +12,7 @@ from pulsemeter_tools.simulator import stimulus
 from tests.benchmarks import peers
 from tests.support import CORPUS, needs_corpus, scoring
 from tests.support.bench import booted, events, listen
+from tests.support.frontend_model import FrontEnd
 from tests.support.pulses import times_of
 
 pytestmark = needs_corpus
@@ -71,21 +72,39 @@ def test_the_gate_leaves_published_series_whole(name):
     assert gated.metrics["rmssd_ms"] == pytest.approx(whole.metrics["rmssd_ms"], rel=0.08)
 
 
+PATHS = {
+    "analog": scoring.shown_by_core,
+    "both outputs": scoring.shown_behind(FrontEnd(), "both outputs"),
+    "edges alone": scoring.shown_behind(FrontEnd(), "edges alone"),
+}
+
+
 @pytest.mark.parametrize(
-    ("group", "least_shown", "most_wrong", "most_wrong_rates"),
+    ("path", "group", "least_shown", "most_wrong", "least_rates", "most_wrong_rates"),
     [
-        ("still", 82, 1.5, 0.5),
-        ("restless", 45, 5, 1),
-        ("in bed", 70, 10, 0.5),
-        ("moving", 0, 1, 2),
-        ("fibrillating", 0, 2, 2),
+        ("analog", "still", 82, 1, 89, 0.3),
+        ("analog", "restless", 66, 4, 81, 0.3),
+        ("analog", "in bed", 92, 2.5, 94, 0.3),
+        ("analog", "moving", 0, 0.5, 0, 0.5),
+        ("analog", "fibrillating", 0, 0.5, 37, 0.5),
+        ("both outputs", "still", 82, 2, 89, 0.3),
+        ("both outputs", "restless", 67, 4.5, 81, 0.3),
+        ("both outputs", "in bed", 92, 3, 94, 0.3),
+        ("both outputs", "moving", 0, 1, 0, 1),
+        ("both outputs", "fibrillating", 0, 0.5, 37, 0.5),
+        ("edges alone", "still", 38, 1.5, 66, 0.5),
+        ("edges alone", "restless", 0, 1, 29, 1),
+        ("edges alone", "in bed", 59, 6, 92, 1),
+        ("edges alone", "moving", 0, 0.5, 0, 2.5),
+        ("edges alone", "fibrillating", 0, 0.5, 18, 1),
     ],
 )
-def test_live_seconds(group, least_shown, most_wrong, most_wrong_rates):
-    rows = scoring.live_rows(scoring.shown_by_core, scoring.scorer("live").GROUPS[group])
-    shown, wrong, _, wrong_rates = scoring.live_shares(rows)[group]
+def test_live_seconds(path, group, least_shown, most_wrong, least_rates, most_wrong_rates):
+    rows = scoring.live_rows(PATHS[path], scoring.scorer("live").GROUPS[group])
+    shown, wrong, rates, wrong_rates = scoring.live_shares(rows)[group]
     assert shown >= least_shown
     assert wrong <= most_wrong
+    assert rates >= least_rates
     assert wrong_rates <= most_wrong_rates
 
 

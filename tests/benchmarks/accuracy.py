@@ -45,6 +45,11 @@ CANDIDATES = [
     *({(gate, "_LEAST_PCT"): share} for share in (5, 10)),
     *({(rhythm, "_LIMIT"): limit} for limit in (950, 1250)),
 ]
+LIVE_FLAGS = {
+    "pulsemeter, analog": "--sensor=analog",
+    "pulsemeter, comparator with both outputs": "--sensor=comparator",
+    "pulsemeter, edges alone": "--board=pico_eight",
+}
 EXCESS_BINS_MS = (0, 2, 4, 6, 9, 12, np.inf)
 
 
@@ -88,16 +93,19 @@ def speed():
         print(f"{name}: {min(timeit.repeat(job, timer=process_time, repeat=3, number=1)):.2f} s")
 
 
-def on_the_board(record):
+def on_the_board(record, *flags):
     with TemporaryDirectory() as folder:
         np.savez(f"{folder}/in.npz", ppg=record["ppg"], fs=record["fs"])
-        result = pulsemeter("sim", "--signal", f"{folder}/in.npz", "--mode", "H")
+        result = pulsemeter("sim", "--signal", f"{folder}/in.npz", "--mode", "H", *flags)
     return scoring.shown_in(result.stdout)
 
 
 def live():
     """Seconds with an RMSSD shown / wrong, then with a rate shown / wrong, in per cent."""
-    meters = {"pulsemeter": on_the_board}
+    meters = {
+        name: lambda record, flag=flag: on_the_board(record, flag)
+        for name, flag in LIVE_FLAGS.items()
+    }
     for name in ("NeuroKit2, with its correction", "HeartPy, band-passed"):
         meters[name] = peers.as_if_live(ROWS[name])
     tables = {name: scoring.live_shares(scoring.live_rows(one)) for name, one in meters.items()}

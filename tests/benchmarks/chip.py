@@ -100,8 +100,8 @@ def _timed(pico, capture, loads, lengths_ms):
     )
 
 
-def started(outputs, viper=True, capture="auto", main=None):
-    board = board_file("analog", outputs, capture=capture)
+def started(outputs, viper=True, capture="auto", main=None, sensor="analog"):
+    board = board_file(sensor, outputs, capture=capture)
     files = build(board, viper=viper) | ({"main.py": main} if main else {})
     emulated = EmulatedBoard(Scenario(board, real_pulses()), files)
     emulated.play()
@@ -116,7 +116,7 @@ def load_pct(chip, seconds):
 
 def cpu(options):
     """Measuring, with no display or log."""
-    chip = started(MEASURING)
+    chip = started(MEASURING, sensor=options.sensor)
     begin_ns, loads_pct = chip.now_ns, []
     for start_s in range(0, options.seconds, ROUND_S):
         loads_pct.append(load_pct(chip, ROUND_S))
@@ -140,7 +140,7 @@ def baselines(_):
 def standalone(options):
     """With display and log: the load, the heap, and at last the HRV at the serial port."""
     started_s = time.process_time()
-    chip = started((*WITH_DISPLAY, *options.add), main=WATCHING_HEAP)
+    chip = started((*WITH_DISPLAY, *options.add), main=WATCHING_HEAP, sensor=options.sensor)
     begin_ns, loads_pct = chip.now_ns, []
     chip.run(0.5)
     for _ in range(options.seconds // ROUND_S):
@@ -188,7 +188,7 @@ def _frames(mcu):
 
 def profile(options):
     """The heap and the CPU of each module, with display and log. Viper counts as its caller."""
-    board = board_file("analog", (*WITH_DISPLAY, *options.add))
+    board = board_file(options.sensor, (*WITH_DISPLAY, *options.add))
     files = build(board)
     del files["main.py"]
     files["profile.py"] = Path(__file__).with_name("on_chip_profile.py").read_bytes()
@@ -224,6 +224,7 @@ def main():
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
     parser.add_argument("--seconds", type=int, default=60, help="of the long runs; at most 150")
     parser.add_argument("--add", action="append", default=[], help="a further output")
+    parser.add_argument("--sensor", default="analog", help="or comparator, with both outputs")
     options = parser.parse_args()
     for name in options.parts or parts:
         print(f"# {parts[name].__doc__}")

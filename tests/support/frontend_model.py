@@ -3,6 +3,7 @@
 import math
 import tempfile
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -69,7 +70,7 @@ def adc_counts(volts, noise_lsb=2.0):
 
 @dataclass(frozen=True)
 class FrontEnd:
-    """By default, the circuit of the virtual board's comparator, which runs far more slowly."""
+    """By default much like the virtual board's, but quicker, and with no end to its gain."""
 
     circuit: Circuit = PRESETS["langereis"]
     gain: float = 1  # the potentiometer's, where 1 makes a typical trough 0.45 V deep
@@ -82,8 +83,18 @@ class FrontEnd:
         first_windows = volts[: min(len(volts) // (2 * FS_HZ), 10) * 2 * FS_HZ]
         troughs = np.sort(-first_windows.reshape(-1, 2 * FS_HZ).min(axis=1))
         volts *= self.gain * 0.45 / troughs[len(troughs) // 2]
-        counts = adc_counts(self.divider * np.clip(1.2 + volts, 0.01, self.top_v))
-        return counts, *comparator_edges_s(volts, 0.12, -0.21)
+        volts = self._saturated(volts)
+        return adc_counts(self.divider * (1.2 + volts)), *comparator_edges_s(volts, 0.12, -0.21)
+
+    def _saturated(self, volts):
+        """The last amplifier's feedback capacitor does not charge beyond the output's limits."""
+        low_v, high_v, stage = -1.19, self.top_v - 1.2, self.circuit.stages[-1]
+        if low_v < volts.min() and volts.max() < high_v:
+            return volts
+        kept = math.exp(-1 / (FS_HZ * stage.r2 * stage.c2))
+        added_v = signal.lfilter([1, -kept], 1, volts).tolist()
+        held_v = accumulate(added_v, lambda v, more_v: min(max(kept * v + more_v, low_v), high_v))
+        return np.fromiter(held_v, float)
 
 
 def with_parts(high_pass=1.0, low_pass=1.0):

@@ -5,7 +5,7 @@ from pulsemeter.core.beats import GAP, PULSE, Beat, BeatQueue
 from pulsemeter.core.gate import AHEAD, Gate
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.kernel import const
-from pulsemeter.core.noise import MOST_JITTER, TREMOR_GAIN, Outliers, spoils_rate
+from pulsemeter.core.noise import GAIN_SHIFT, MOST_JITTER, Outliers, spoils_rate
 from pulsemeter.core.quality import Quality
 from pulsemeter.core.recent import CLEAN, LONGEST_US, Recent
 from pulsemeter.core.rhythm import DISORDERED, Rhythm
@@ -44,7 +44,7 @@ class Channel:
     ) -> None:
         self._index = index
         self._equalizer = equalizer
-        self._in_tremor = False
+        self._jitter_gain = 1  # by which the jitter of the latest pulses understates their noise
         self._found = BeatQueue(_FOUND_PLACES)
         self._ready = BeatQueue(2 * (AHEAD + 2))
         self.signal = codes.NO_CONTACT  # the state just now; GOOD if the beats can be believed
@@ -120,6 +120,10 @@ class Channel:
         if cycle_us and not self._quality.blurred:
             reading[codes.RATE_BPM] = rate(cycle_us)
             state = self._variability.read(reading)
+            if state == codes.NOISY and self._quality.trouble == codes.CLIPPING:
+                state = codes.CLIPPING  # which has the better advice
+                for place in range(codes.MEAN_NN_MS, codes.METRICS):
+                    reading[place] = ~state
         else:
             if state == codes.GOOD:
                 state = codes.NOISY if cycle_us else self._quality.culprit()
@@ -153,8 +157,6 @@ class Channel:
 
     def report(self, steady: bool, trouble: int) -> None:
         """Whether pulses are coming, and the state to show should they be missing or poor."""
-        if self._equalizer and self._detector and self._equalizer.is_clipping():
-            trouble = codes.CLIPPING  # which the detector cannot see in the restored waveform
         self._quality.steady, self._quality.trouble = steady, trouble
         self.signal = self._quality.state()
 
@@ -176,7 +178,7 @@ class Channel:
         elif kind == beats.PROOF:
             self._quality.vouch()
         else:
-            self._in_tremor = note > MOST_JITTER
+            self._jitter_gain = note >> GAIN_SHIFT or 1
             self.pulse(time_us, kind, note & MOST_JITTER)
 
     def _judge_all(self) -> None:
@@ -225,9 +227,7 @@ class Channel:
             self._rhythm.add(min(interval_us, LONGEST_US))
         self._quality.count(verdict, interval_us)
         self.signal = self._quality.state()
-        self._pass_on(
-            verdict, min(TREMOR_GAIN * jitter, MOST_JITTER) if self._in_tremor else jitter
-        )
+        self._pass_on(verdict, min(self._jitter_gain * jitter, MOST_JITTER))
 
     def _pass_on(self, verdict: int, jitter: int) -> None:
         """Hand the gate's last beat to the HRV window and the outputs."""

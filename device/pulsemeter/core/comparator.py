@@ -49,6 +49,10 @@ class ComparatorChannel(Channel):
         self._rises_us, self._widths_us = zeros(_PULSES), zeros(_PULSES)  # 0 is an unknown width
         self._forget_widths()
 
+    def _forget_widths(self) -> None:
+        self._width_us = self._change_us = 0  # of the last pulse that was judged
+        self._mean_change_us = self._count = 0
+
     def fall(self, time_us: int, stalled: bool = False) -> None:
         """Take a falling edge. `stalled` says that its time is doubtful."""
         self._found.put(time_us, 0, beats.FALL, stalled)
@@ -112,10 +116,6 @@ class ComparatorChannel(Channel):
     def _part(self) -> None:
         super()._part()
         self._forget_widths()
-
-    def _forget_widths(self) -> None:
-        self._width_us = self._change_us = 0  # of the last pulse that was judged
-        self._mean_change_us = self._count = 0
 
     def _time_out(self, now_us: int) -> None:
         super()._time_out(now_us)

@@ -10,7 +10,7 @@ from pulsemeter.core.beats import END_OF_RUN, PROOF, STEADY, UNSTEADY
 from pulsemeter.core.filters import BATCH, SLOPES, SlopeFilter
 from pulsemeter.core.flicker import Flicker
 from pulsemeter.core.kernel import const, zeros
-from pulsemeter.core.noise import MOST_JITTER
+from pulsemeter.core.noise import CLIPPING_GAIN, GAIN_SHIFT, MOST_JITTER, TREMOR_GAIN
 from pulsemeter.core.recent import CLEAN
 from pulsemeter.core.search import evidence, search
 from pulsemeter.core.ticks import ticks_add
@@ -55,6 +55,7 @@ class Detector:
         self._flicker = Flicker()
         self._tremor = Tremor(self._filter)
         self._running = False  # whether the next block follows on from the last
+        self._was_clipped = False  # before an equalizer, so that no sample is at a rail now
         self._resting = False  # whether this check skips the search
         self._second = 0  # slopes in one
         self._phase = 0  # slopes since the last check
@@ -77,6 +78,7 @@ class Detector:
     def feed(self, block: "SampleBlock") -> None:
         if not self._running:
             self._start(block)
+        self._was_clipped = block.was_clipped
         at = self._filter.run(block, 0)
         while at:
             self._grow_older()
@@ -146,7 +148,7 @@ class Detector:
         self._active = 0 if quiet else min(self._active + _CHECK, 2 * SLOPES)
         if top < rough // 4 and (top > least or rough > self._filter.full_scale // 8):
             return codes.MAINS_HUM
-        if clipped_pct > _CLIPPED_PCT:
+        if clipped_pct > _CLIPPED_PCT or self._was_clipped:
             return codes.CLIPPING
         if not self._cycle and self._active < _SETTLING_S * self._second:
             return codes.NO_CONTACT if quiet else codes.SETTLING
@@ -254,7 +256,9 @@ class Detector:
         if whole and self._flicker.wants():
             self._flicker.add(time_us, jitter, upstroke.asymmetry(age, self._flicker.count + 1))
         if self._tremor.add(time_us, age, self._oldest, self._height):
-            jitter += MOST_JITTER + 1  # the next bit of the note
+            jitter |= TREMOR_GAIN << GAIN_SHIFT
+        elif self._was_clipped:
+            jitter |= CLIPPING_GAIN << GAIN_SHIFT
         self._height += (height - self._height) // 4
         self._last_height = max(height, self._height // 4 * 3)
         self._balance_pct += (upstroke.balance_pct - self._balance_pct + 4) // 8

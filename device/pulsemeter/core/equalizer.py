@@ -20,8 +20,9 @@ _BITS = const(23)  # of the output, since the filter's gain for a constant is 14
 # Clipping is a plateau that is entered steeply. It need not be at the ADC's limits, since an
 # op-amp or a divider may set it. Both constants are in the units of a level.
 _FLAT = const(80)  # 13 mV. With less, noise ends a plateau early; with more, it ends late
-_STEEP = const(160)  # over one level. With less, the quiet stretch between pulses is rebuilt too
+_STEEP = const(320)  # over one level. With less, the quiet stretch between pulses is rebuilt too
 _LONGEST_PLATEAU = const(40)  # levels; a longer one is no peak of a pulse, and is left as it is
+_MOST_CLIPPED = const(6500)  # of 65536: above this share, rebuilt peaks shift the beats
 _DELAY = const(3)  # levels that are held back, since a plateau is recognised that late
 
 # The low-passes' time constant is 3.4 times the span of a central difference: in 32nds, these are
@@ -138,6 +139,7 @@ class Equalizer:
         # From the block's end, go back to the middle of the level that will come out first.
         back = state[_SUMMED] + (state[_HELD] + 2) * _GROUP - _GROUP // 2
         restored.first_us, restored.count = block.time_us(block.count - back), count
+        restored.was_clipped = state[_CLIPPED] > _MOST_CLIPPED
         _restore(state, self._levels, restored.values, count)
         return restored
 
@@ -150,10 +152,6 @@ class Equalizer:
         if not 0 <= age <= _MASK:
             return -1
         return max(self._levels[(state[_NEWEST] - age) & _MASK] - _BIAS, 0) // _GROUP
-
-    def is_clipping(self) -> bool:
-        """Whether a quarter or more of the last second or two was clipped."""
-        return self._state[_CLIPPED] >= 0x4000
 
     def _start(self, level: int) -> None:
         """Act as if the input had always been at this level."""

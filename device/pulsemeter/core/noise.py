@@ -12,10 +12,13 @@ MOST_JITTER = const(63)
 _UNITS_A_POINT = const(80)  # between the points of a shape
 _MOST_DISTANCE = const(100000)  # which keeps the products inside 31 bits
 GAIN_PCT = const(180)  # from jitter to the noise in a step between intervals; measured
-# Periodic interference moves a pulse up to twice as far as its shape suggests, and the errors of
-# successive pulses can alternate in sign. With less than this, tremor can still raise RMSSD.
-TREMOR_GAIN = const(3)
 _BEND_PCT = const(55)  # pure jitter gives steps and bends in the ratio of √6 to √20
+
+# Some disturbances move a pulse further than its shape suggests. While they last, its jitter is
+# multiplied for the noise estimate. With smaller gains, they raise an RMSSD that is still shown.
+TREMOR_GAIN = const(3)
+CLIPPING_GAIN = const(2)  # where the equalizer has rebuilt the peaks
+GAIN_SHIFT = const(6)  # the detector passes the gain on in the bits above the jitter
 
 # RMSSD is withheld when its excess is over both of these.
 _MOST_EXCESS_US = const(9000)

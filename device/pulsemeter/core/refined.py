@@ -2,8 +2,8 @@
 
 The waveform, restored by the equalizer, times each beat and rates its quality, as on an analog
 channel. The edges prove that the waveform is this front end's: at each rising edge it must be
-rising through the comparator's threshold. An open pin fails that test, whether it carries noise, hum
-or an echo of its neighbour, and the channel then falls back on the edges.
+rising through the comparator's threshold. An open pin fails that test, whether it carries noise,
+hum or an echo of its neighbour, and the channel then falls back on the edges.
 """
 
 from pulsemeter.core import beats, codes

@@ -7,6 +7,8 @@ from pulsemeter.core.ticks import ticks_add
 class SampleBlock:
     """`values[:count]` run from 0 to 2**bits - 1; the first was captured at tick `first_us`."""
 
+    was_clipped = False  # whether a filter had to rebuild much of the signal of late
+
     def __init__(self, size: int, bits: int, period_ns: int) -> None:
         self.values = zeros(size)
         self.bits = bits

@@ -18,12 +18,12 @@ _BIAS = const(0x10000)  # added to stored values, since viper loads without a si
 _LAG_US = const(120000)  # half a period in the middle of the band, so the multiple is negative
 _LONGEST_US = const(1500000)  # of an interval that is examined
 _POINTS = const(40)  # the most of one cycle that are examined: 0.8 s or more
-_MEMORY = const(12)  # cycles that the running means cover
-_FEWEST = const(4)  # cycles before a finding, since a few can fit by chance
-# The fit's unexplained energy, as a share of the residual's. Tremor leaves 20 to 50 %, and the
-# noise of real recordings hardly ever under 60 %.
-_PERIODIC_PCT = const(55)
-_BROADBAND_PCT = const(100)  # above this, only every `_SKIP`th cycle is examined, to save time
+_MEMORY = const(16)  # cycles that the running means cover
+_FEWEST = const(4)  # cycles before any finding
+# The fit's unexplained energy, as a share of the residual's. With a lower limit, tremor on a round
+# pulse is missed; with a higher one, the noise of real recordings is taken for tremor.
+_PERIODIC_PCT = const(40)
+_BROADBAND_PCT = const(80)  # above this, only every `_SKIP`th cycle is examined, to save time
 _SKIP = const(4)
 
 # Places in the state. Three running means of products come first, and then the residual.
@@ -35,10 +35,10 @@ _RESIDUAL = const(3)
 
 @kernel
 def _subtract(state: ptr32, slopes: ptr32, at: int, shift_256: int, count: int, unit: int) -> None:
-    """Store `count` slopes from `at` on, less those one cycle earlier and less their mean."""
+    """Store `count` slopes from `at` on, less those one cycle earlier."""
     # Both cycles are interpolated by half of the shift's fraction, which smooths them equally.
     part = (shift_256 & 255) >> 4
-    point = total = 0
+    point = 0
     while point < count:
         before = at - (shift_256 >> 8)
         value = (slopes[at & _MASK] - slopes[before & _MASK]) >> 5
@@ -48,12 +48,8 @@ def _subtract(state: ptr32, slopes: ptr32, at: int, shift_256: int, count: int, 
         value //= unit
         value = -255 if value < -255 else (255 if value > 255 else value)
         state[_RESIDUAL + point] = value + _BIAS
-        total += value
         point += 1
         at += 1
-    while point:
-        point -= 1
-        state[_RESIDUAL + point] -= total // count
 
 
 @kernel
@@ -61,9 +57,10 @@ def _unexplained_pct(state: ptr32, count: int, lag: int, share: int) -> int:
     """Add the residual to the running means, and fit one multiple to them by least squares."""
     middles = cross = sides = 0
     at = _RESIDUAL + lag
-    while at < _RESIDUAL + count - lag:
-        middle = state[at] - _BIAS
-        side = (state[at - lag] + state[at + lag] >> 1) - _BIAS
+    while at + 2 < _RESIDUAL + count - lag:
+        # Differences leave out the slow remains of the pulse and of the baseline.
+        middle = state[at + 2] - state[at]
+        side = state[at - lag + 2] - state[at - lag] + state[at + lag + 2] - state[at + lag] >> 1
         middles += middle * middle
         cross += middle * side
         sides += side * side
@@ -76,7 +73,7 @@ def _unexplained_pct(state: ptr32, count: int, lag: int, share: int) -> int:
     state[_CROSS] = cross
     cross -= _BIAS
     middles = state[_MIDDLES] + 1
-    if cross > 0 - (middles >> 3):  # under about 2.3 Hz, or over 6 Hz
+    if cross > 0 - (middles >> 4):  # the multiple of a frequency outside 2.2 to 6.2 Hz
         return 400
     return 400 * (state[_SIDES] - cross * cross // middles) // middles
 
@@ -106,12 +103,14 @@ class Tremor:
         lag = (_LAG_US + step_us // 2) // step_us
         count = min(min(shift_us, interval_us) // step_us, _POINTS)
         age += interval_us // step_us + lag  # to the foot of the pulse before
-        if count < 3 * lag or age + shift_us // step_us + 1 >= oldest:
+        if count <= 3 * lag or age + shift_us // step_us + 1 >= oldest:
             return self._found
         self._subtract(age, 256 * shift_us // step_us, count, height // 256 + 1)
         self._count = min(self._count + 1, _MEMORY)
         unexplained_pct = _unexplained_pct(self._state, count, lag, self._count)
-        self._found = self._count >= _FEWEST and unexplained_pct < _PERIODIC_PCT
+        # Until the means are full, noise fits more often by chance, so the limit starts lower.
+        limit_pct = _PERIODIC_PCT * (2 * self._count + _MEMORY) // (3 * _MEMORY)
+        self._found = self._count >= _FEWEST and unexplained_pct < limit_pct
         self._skip = _SKIP if self._count == _MEMORY and unexplained_pct > _BROADBAND_PCT else 0
         return self._found
 

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
         same time: edges can be lost, and a bounce can be faster than the capture.
         """
 
-        times_falls: bool  # if not, it never calls `sink.fall`
-
     class Sampler(Capture, Protocol):
         """ADC pins at 500 Hz, as 12-bit blocks."""
 

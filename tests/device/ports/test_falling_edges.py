@@ -7,7 +7,6 @@ import pytest
 from pulsemeter_tools.board import config
 from tests.support.bench import INTERRUPTS, booted
 from tests.support.sensor_bench import NO_DISPLAY, at, stall_at
-from tests.support.stand_alone import meter_of
 
 CAPTURES = {
     "pio": {"changes": {}},
@@ -38,7 +37,6 @@ def captured(capture, toggles_ms, prepare=lambda meter: None):
         sink = meter.sandbox.modules["pulsemeter.core.sink"].Sink
         for name in ("edge", "fall", "gap"):
             setattr(sink, name, lambda *arguments, name=name: record(name, *arguments))
-        assert meter_of(meter).sensor.captures[0].times_falls == (capture != "or")
         pin = 40 if capture == "keypad" else 2
         for count, time_ms in enumerate(toggles_ms):
             for each in (pin, 14) if capture == "or" else (pin,):

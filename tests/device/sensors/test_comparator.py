@@ -1,3 +1,4 @@
+import re
 from contextlib import contextmanager
 
 import numpy as np
@@ -5,8 +6,9 @@ import pytest
 
 from pulsemeter_tools.model.events import Beat, Gap, Samples
 from pulsemeter_tools.simulator.stimulus import Stimulus
-from tests.support.bench import INTERRUPTS, booted, events, listen
+from tests.support.bench import INTERRUPTS, booted, events, intervals_us, listen, pulse
 from tests.support.sensor_bench import (
+    NO_DISPLAY,
     PULSE,
     assert_intervals_are_true,
     faults,
@@ -53,6 +55,67 @@ def test_the_potentiometer_is_set_for_one_edge_a_beat(height):
         assert_intervals_are_true(listen(meter, b"X", 12), at_least=9, error_ms=15)
 
 
+def rises_us(meter, pin):
+    """A list that fills with the times at which that pin rises."""
+    board, times_us = meter.board, []
+    board.pad(pin).sensers.append(lambda high: high and times_us.append(board.now_ns / 1000))
+    return times_us
+
+
+@pytest.mark.parametrize("board", ["pico", "esp32", "feather_nrf52840"])
+def test_with_both_outputs_the_waveform_times_the_beats(board):
+    with booted(PULSE, sensor="comparator", board=board, changes=NO_DISPLAY) as meter:
+        data = listen(meter, b"X", 16)
+    assert_intervals_are_true(data, at_least=12, error_ms=3)
+    assert not faults(data)
+
+
+def test_the_same_on_micropython():
+    pytest.importorskip("micropython_unix")
+    with booted(PULSE, sensor="comparator", runtime="micropython") as meter:
+        assert_intervals_are_true(listen(meter, b"X", 12), at_least=8, error_ms=3)
+
+
+@pytest.mark.parametrize("refine", [True, False])
+def test_mode_i_sends_the_rising_edges_whatever_times_the_beats(refine):
+    changes = {"sensors": {"comparator": {"refine": refine}}}
+    with booted(PULSE, sensor="comparator", changes=changes) as meter:
+        times_us = rises_us(meter, 2)
+        sent_us = intervals_us(listen(meter, b"I", 12))
+    assert len(sent_us) >= 13
+    assert sent_us == pytest.approx(np.diff(times_us)[: len(sent_us)], abs=1.5)
+
+
+@pytest.mark.parametrize("echoes", [False, True])
+def test_an_open_analog_pin_is_named_and_its_channel_measures_by_edges(echoes):
+    with booted(PULSE, pulse([1000, 1020] * 20), sensor="comparator") as meter:
+        meter.board.pad(27).volts_at = meter.board.pad(26).volts_at if echoes else None
+        text = listen(meter, b"H", 30).decode()
+    assert re.findall(r"! (\w [^:]+):", text)[-2:] == ["B no analog signal"] * 2
+    rates_bpm = [int(each) for each in re.findall(r"B +(\d+) bpm", text)]
+    assert rates_bpm == pytest.approx([59.5] * len(rates_bpm), abs=1)
+    assert float(re.findall(r"B .*RMSSD +([\d.]+)", text)[-1]) == pytest.approx(20, abs=2)
+
+
+def test_a_channel_that_is_not_wired_at_all_is_left_out_though_its_pin_echoes():
+    with booted(PULSE, sensor="comparator") as meter:
+        meter.board.pad(27).volts_at = meter.board.pad(26).volts_at
+        text = listen(meter, b"H", 20).decode()
+    assert set(re.findall(r"(\w) +\d+ bpm", text)) == {"A"}
+    assert "!" not in text
+
+
+def test_two_front_ends_on_one_person_are_both_shown():
+    with booted(PULSE, PULSE, sensor="comparator") as meter:
+        assert set(re.findall(r"(\w) +\d+ bpm", listen(meter, b"H", 12).decode())) == {"A", "B"}
+
+
+def test_the_analog_sensor_can_undo_the_narrow_filter():
+    changes = {"sensors": {"analog": {"filter": "narrow"}}}
+    with booted(PULSE, sensor="analog", changes=changes) as meter:
+        assert_intervals_are_true(listen(meter, b"X", 16), at_least=12, error_ms=2)
+
+
 def test_the_analog_sensor_finds_the_beats_behind_the_papers_front_end():
     with booted(PULSE, sensor="comparator") as meter:
         blocks = events(listen(meter, b"X", 14), Samples, "A")
@@ -92,6 +155,14 @@ def test_eight_channels_are_each_timed_and_nothing_is_hidden(wiring, step_ms):
         assert errors.max() < (0.002 if wiring == "pio" else 0.15)
     assert not faults(data)
     assert not losses(data)
+
+
+@pytest.mark.parametrize("wiring", WIRINGS)
+def test_exact_edges_are_shown_and_only_the_or_gate_leaves_their_noise_unchecked(wiring):
+    with eight(wiring, [0]) as meter:
+        line = re.findall(r"RMSSD .*", listen(meter, b"H", 13).decode())[-1]
+    remark = "timing noise was not checked" if wiring == "or" else "0.0 may be noise"
+    assert line.startswith(f"RMSSD  20.4 ms ({remark})")
 
 
 @pytest.mark.parametrize("runtime", ["cpython", "micropython"])

@@ -18,8 +18,6 @@ _HIDES_A_BEAT_US = const(250_000)
 
 
 class KeyEdges:
-    times_falls = True
-
     def __init__(self, board: "CircuitBoard", numbers: list[int]) -> None:
         self._board = board
         keys = keypad.Keys(

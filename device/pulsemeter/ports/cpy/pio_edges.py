@@ -35,8 +35,6 @@ def _machine(number: int) -> StateMachine:
 
 
 class PioEdges:
-    times_falls = True
-
     def __init__(self, board: "CircuitBoard", numbers: list[int]) -> None:
         self._word = zeros(1)
         self._machines = [_machine(number) for number in numbers]

@@ -169,8 +169,6 @@ class _Input:
 
 
 class InterruptEdges:
-    times_falls = True
-
     def __init__(self, board: "MachineBoard", pins: list[int]) -> None:
         self._pacer = board.pacer()
         self._inputs = [_Input(board, index, number) for index, number in enumerate(pins)]

@@ -31,8 +31,6 @@ _SAYING = "the OR gate hid %d edges, so their timing is only to 1 ms: try withou
 class OredEdges:
     """A ring's note has a bit for each pin that rose, and above those the time since a scan."""
 
-    times_falls = False  # the gate hides a falling edge while any other pin is high
-
     def __init__(
         self,
         board: "MachineBoard",

@@ -21,8 +21,6 @@ _RING_SIZE = const(8)  # 64 edges, half of them rising
 
 
 class PioEdges:
-    times_falls = True
-
     def __init__(self, board: "MachineBoard", pins: list[int]) -> None:
         self._rings: list[DmaRing] = []
         self._starts_us: list[int] = []

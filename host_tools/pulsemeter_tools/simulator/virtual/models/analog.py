@@ -33,7 +33,8 @@ class Model:
     def __init__(self, wiring: "Wiring", options: "Table", signals: "list[Signal]") -> None:
         is_narrow = options["filter"] == "narrow"
         self._circuits = [Circuit(wiring, each, lambda _: None) for each in signals if is_narrow]
-        outputs = [each.volts_at for each in self._circuits] or list(map(volts_of, signals))
+        outputs = [volts_of(each) for each in signals if not is_narrow]
+        outputs += [each.volts_at for each in self._circuits]
         for pin, volts_at in zip(options["adc_pins"], outputs):
             wiring.feed_adc(pin, volts_at)
         if signals and options["open_pin_share"]:
