@@ -133,16 +133,18 @@ class Meter:
         for channel in self.channels:
             while channel.take(beat):
                 kind = beat.verdict
+                if kind == channel.measured:
+                    for output in self.outputs:
+                        output.on_interval(beat)
                 if kind == PULSE:
                     self.sink.pulse_us = beat.time_us
-                for output in self.outputs:
-                    if kind == channel.measured:
-                        output.on_interval(beat)
-                    if kind == PULSE:
+                    for output in self.outputs:
                         output.on_pulse(beat)
-                    elif kind == GAP:
+                elif kind == GAP:
+                    for output in self.outputs:
                         output.on_gap(beat.index)
-                    elif kind != EDGE:
+                elif kind != EDGE:
+                    for output in self.outputs:
                         output.on_beat(beat)
         while self._markers:
             time_us, kind = self._markers.pop(0)

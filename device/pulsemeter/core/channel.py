@@ -71,7 +71,9 @@ class Channel:
             self._detector = detector.Detector(self._found)
         if block.count:
             self._heard = True
-            self._detector.feed(self._equalizer.run(block) if self._equalizer else block)
+            restored = self._equalizer.run(block) if self._equalizer else block
+            if restored:
+                self._detector.feed(restored)
 
     def slopes(self) -> "SlopeFilter":
         """The waveform as the detector sees it, once there have been samples."""

@@ -11,7 +11,8 @@ from pulsemeter.core.ticks import ticks_diff
 
 _GROUP = const(5)  # samples to a level
 _LEVEL_US = const(10000)
-_MASK = const(63)  # of the ring of levels, which holds the longest plateau and one block
+_BATCH = const(18)  # levels that come out together, since each block costs the processor time
+_MASK = const(127)  # of the ring of levels, which holds a batch, a plateau and a block
 _BIAS = const(0x20000000)  # added to stored values, since viper loads without a sign
 _MIDDLE = const(10240)  # the level at half of the ADC's range
 _LIMIT = const(0x3FFFF)  # either way from there; it keeps the integrators inside 31 bits
@@ -128,14 +129,17 @@ class Equalizer:
     def __init__(self) -> None:
         self._state = zeros(_INTEGRATORS + 2)
         self._levels = zeros(_MASK + 1)
-        self._block = SampleBlock(_MASK + 1, _BITS, _LEVEL_US * 1000)
+        self._block = SampleBlock(_BATCH + _LONGEST_PLATEAU + 16, _BITS, _LEVEL_US * 1000)
 
-    def run(self, block: SampleBlock) -> SampleBlock:
-        """Take 1 to 64 samples, and return the restored waveform as far as it is final."""
-        state, restored = self._state, self._block
+    def run(self, block: SampleBlock) -> "SampleBlock | None":
+        """Take up to 64 samples. Return the restored waveform whenever enough of it is final."""
+        state = self._state
         if not self._levels[0]:
             self._start(block.values[0] * _GROUP)
-        count = max(_add_levels(state, self._levels, block.values, block.count), 0)
+        count = _add_levels(state, self._levels, block.values, block.count)
+        if count < _BATCH:
+            return None
+        restored = self._block
         # From the block's end, go back to the middle of the level that will come out first.
         back = state[_SUMMED] + (state[_HELD] + 2) * _GROUP - _GROUP // 2
         restored.first_us, restored.count = block.time_us(block.count - back), count
@@ -149,7 +153,7 @@ class Equalizer:
         # The ring ends with the levels that came out last, and then those that are held.
         age = restored.count + state[_HELD] + 1
         age -= (ticks_diff(time_us, restored.first_us) + _LEVEL_US // 2) // _LEVEL_US
-        if not 0 <= age <= _MASK:
+        if not (restored.count and 0 <= age <= _MASK):
             return -1
         return max(self._levels[(state[_NEWEST] - age) & _MASK] - _BIAS, 0) // _GROUP
 

@@ -41,15 +41,16 @@ class RefinedChannel(ComparatorChannel):
         super().__init__(index, window_s, Equalizer())
         # `_detector` is this one while the waveform is used, and None while the edges are.
         self._detector = self._own_detector = Detector(self._found)
+        self.has_edges, self.fault = False, ""
         self._score = self._beats_without_edge = 0
         self._unchecked_us = -1  # the time of an edge that awaits its check
         self._below, self._above = 0, 4095  # the waveform on either side of the last one checked
 
     def feed(self, block: "SampleBlock") -> None:
-        if self._detector:
-            super().feed(block)
-        elif block.count:
-            self._equalizer.run(block)
+        restored = self._equalizer.run(block)
+        if restored and self._detector:
+            self._heard = True
+            self._detector.feed(restored)
 
     def fall(self, time_us: int, stalled: bool = False) -> None:
         if not self._detector:

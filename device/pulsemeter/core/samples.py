@@ -7,8 +7,6 @@ from pulsemeter.core.ticks import ticks_add
 class SampleBlock:
     """`values[:count]` run from 0 to 2**bits - 1; the first was captured at tick `first_us`."""
 
-    was_clipped = False  # whether a filter had to rebuild much of the signal of late
-
     def __init__(self, size: int, bits: int, period_ns: int) -> None:
         self.values = zeros(size)
         self.bits = bits
@@ -16,6 +14,7 @@ class SampleBlock:
         self.count = 0
         self.first_us = 0
         self.spare_ns = 0  # by which that sample was later than `first_us`
+        self.was_clipped = False  # whether a filter had to rebuild much of the signal of late
 
     def time_us(self, index: int) -> int:
         """When a sample was captured. The index may lie some seconds outside the block."""

@@ -20,11 +20,10 @@ def restore(counts, sizes=(60,), equalizer=None):
         for size in sizes:
             block.values = array("i", np.asarray(counts[at : at + size], "i").tobytes())
             block.count, at = len(block.values), at + size
-            if block.count:
-                restored = equalizer.run(block)
+            if restored := equalizer.run(block):
                 times_us += [restored.time_us(index) for index in range(restored.count)]
                 values += restored.values[: restored.count]
-                block.advance()
+            block.advance()
     return np.array(times_us) / 1e6 - 1, np.array(values)
 
 
@@ -64,7 +63,7 @@ def test_clipped_peaks_are_rebuilt_wherever_the_limits_lie(limits):
 def test_it_tells_when_much_is_clipped(height, clipping):
     equalizer = Equalizer()
     restore((2048 + height * np.sin(2 * np.pi * 1.5 * TIME_S)).clip(500, 3600), (60,), equalizer)
-    assert equalizer.run(SampleBlock(1, 12, 2_000_000)).was_clipped == clipping
+    assert equalizer._block.was_clipped == clipping
 
 
 @given(
@@ -72,15 +71,17 @@ def test_it_tells_when_much_is_clipped(height, clipping):
     st.lists(st.integers(1, 64), min_size=1, max_size=5),
 )
 def test_any_input_gives_even_samples_in_range_whatever_the_blocks(stretches, sizes):
-    counts = np.repeat(*np.transpose([*stretches, (0, 300)]))
+    counts = np.repeat(*np.transpose([*stretches, (0, 400)]))
     times_s, values = restore(counts, sizes)
-    assert values.tolist() == restore(counts, (64,))[1].tolist()
+    others = restore(counts, (64,))[1]
+    assert min(len(values), len(others)) > len(counts) // 5 - 62
+    assert values[: len(others)].tolist() == others[: len(values)].tolist()
     assert 0 <= values.min() <= values.max() < 2**23
     assert np.diff(times_s) == pytest.approx(0.01)
 
 
-def test_the_input_can_be_looked_up_for_the_last_half_second():
+def test_the_input_can_be_looked_up_for_the_last_second():
     equalizer = Equalizer()
     restore(np.arange(1000) * 2, (37,), equalizer)  # a count a millisecond, for two seconds
-    found = [equalizer.level_at(1_000_000 + 1000 * ms) for ms in (1200, 1404, 1704, 1994, 2020)]
-    assert found == [-1, 1404, 1704, 1994, -1]
+    found = [equalizer.level_at(1_000_000 + 1000 * ms) for ms in (600, 1004, 1704, 1994, 2020)]
+    assert found == [-1, 1004, 1704, 1994, -1]

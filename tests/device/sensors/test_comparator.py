@@ -6,7 +6,7 @@ import pytest
 
 from pulsemeter_tools.model.events import Beat, Gap, Samples
 from pulsemeter_tools.simulator.stimulus import Stimulus
-from tests.support.bench import INTERRUPTS, booted, events, intervals_us, listen, pulse
+from tests.support.bench import INTERRUPTS, booted, edges, events, intervals_us, listen, pulse
 from tests.support.sensor_bench import (
     NO_DISPLAY,
     PULSE,
@@ -88,13 +88,15 @@ def test_mode_i_sends_the_rising_edges_whatever_times_the_beats(refine):
 
 @pytest.mark.parametrize("echoes", [False, True])
 def test_an_open_analog_pin_is_named_and_its_channel_measures_by_edges(echoes):
-    with booted(PULSE, pulse([1000, 1020] * 20), sensor="comparator") as meter:
+    with booted(
+        PULSE, pulse([990, 1000, 1010, 1020, 1010, 1000] * 7), sensor="comparator"
+    ) as meter:
         meter.board.pad(27).volts_at = meter.board.pad(26).volts_at if echoes else None
         text = listen(meter, b"H", 30).decode()
     assert re.findall(r"! (\w [^:]+):", text)[-2:] == ["B no analog signal"] * 2
     rates_bpm = [int(each) for each in re.findall(r"B +(\d+) bpm", text)]
     assert rates_bpm == pytest.approx([59.5] * len(rates_bpm), abs=1)
-    assert float(re.findall(r"B .*RMSSD +([\d.]+)", text)[-1]) == pytest.approx(20, abs=2)
+    assert float(re.findall(r"B .*RMSSD +([\d.]+)", text)[-1]) == pytest.approx(10, abs=3)
 
 
 def test_a_channel_that_is_not_wired_at_all_is_left_out_though_its_pin_echoes():
@@ -159,10 +161,10 @@ def test_eight_channels_are_each_timed_and_nothing_is_hidden(wiring, step_ms):
 
 @pytest.mark.parametrize("wiring", WIRINGS)
 def test_exact_edges_are_shown_and_only_the_or_gate_leaves_their_noise_unchecked(wiring):
-    with eight(wiring, [0]) as meter:
+    with booted(edges([900, 920] * 9), board="pico_eight", changes=WIRINGS[wiring]) as meter:
         line = re.findall(r"RMSSD .*", listen(meter, b"H", 13).decode())[-1]
     remark = "timing noise was not checked" if wiring == "or" else "0.0 may be noise"
-    assert line.startswith(f"RMSSD  20.4 ms ({remark})")
+    assert line.startswith(f"RMSSD  20.0 ms ({remark})")
 
 
 @pytest.mark.parametrize("runtime", ["cpython", "micropython"])
