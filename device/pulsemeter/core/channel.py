@@ -2,10 +2,10 @@
 
 from pulsemeter.core import beats, codes
 from pulsemeter.core.beats import GAP, PULSE, Beat, BeatQueue
-from pulsemeter.core.gate import AHEAD, Gate
+from pulsemeter.core.gate import AHEAD, Gate, Outliers
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.kernel import const
-from pulsemeter.core.noise import Outliers, spoils_rate
+from pulsemeter.core.noise import spoils_rate
 from pulsemeter.core.quality import Quality
 from pulsemeter.core.recent import CLEAN, LONGEST_US, Recent
 from pulsemeter.core.rhythm import DISORDERED, Rhythm

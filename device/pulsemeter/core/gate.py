@@ -8,6 +8,7 @@ usual.
 
 from pulsemeter.core import codes
 from pulsemeter.core.kernel import const, zeros
+from pulsemeter.core.noise import JITTER_US
 from pulsemeter.core.recent import CLEAN, LONGEST_US, SHORTEST_US, push
 
 TYPE_CHECKING = False
@@ -43,6 +44,36 @@ _SWING_PCT = const(4)  # of an interval: less is no deep breath
 _STEPS = const(16)  # that the usual one is a mean of
 _TROUGH_BEATS = const(8)  # in which the trough rises towards longer intervals
 _NEW_RATE = const(3)  # strays in a row, or a break, after which even intervals are a new rate
+
+# One pulse is dropped when its jitter is over all of these.
+_FINE = const(10)
+_USUAL_HALVES = const(5)
+_STEP_PCT = const(50)  # of the heart's usual step
+_USUAL_OF = const(16)  # pulses
+_WILD = const(50)  # or over this alone
+
+
+class Outliers:
+    """Picks out the single pulses that a jolt or a spike has hit, before they add to the noise."""
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        self._usual_16 = self._count = 0
+
+    def usual_us(self) -> int:
+        return self._usual_16 * JITTER_US // 16
+
+    def is_one(self, jitter: int, step_us: int) -> bool:
+        usual_16 = self._usual_16 or 16 * jitter
+        limit_16 = usual_16 * _USUAL_HALVES // 2
+        self._count = min(self._count + 1, _USUAL_OF)
+        reach_16 = usual_16 // 2 + 8  # so that frequent outliers do not become usual
+        off_16 = max(-reach_16, min(16 * jitter - usual_16, reach_16))
+        self._usual_16 = usual_16 + off_16 // self._count
+        matters = jitter * JITTER_US > step_us // 100 * _STEP_PCT
+        return jitter > _WILD or (jitter > _FINE and 16 * jitter > limit_16 and matters)
 
 
 class Gate:

@@ -25,13 +25,6 @@ PATTERN_SHARE = const(6)  # an excess of one part in so many of RMSSD
 _RATE_JITTER_US = const(17000)
 _RATE_JITTER_SHARE = const(30)
 
-# One pulse is dropped when its jitter is over all of these.
-_FINE = const(10)
-_USUAL_HALVES = const(5)
-_STEP_PCT = const(50)  # of the heart's usual step
-_USUAL_OF = const(16)  # pulses
-_WILD = const(50)  # or over this alone
-
 
 @kernel
 def jitter_of(shape: ptr16, template: ptr16, points: int) -> int:
@@ -80,26 +73,3 @@ def is_noisy(rmssd_us: int, its_excess_us: int) -> bool:
 def spoils_rate(jitter_us: int, interval_us: int) -> bool:
     """Whether pulses differ so much that they may be the steps of a walk, and not beats."""
     return jitter_us > min(_RATE_JITTER_US, interval_us // _RATE_JITTER_SHARE)
-
-
-class Outliers:
-    """Picks out the single pulses that a jolt or a spike has hit, before they add to the noise."""
-
-    def __init__(self) -> None:
-        self.forget()
-
-    def forget(self) -> None:
-        self._usual_16 = self._count = 0
-
-    def usual_us(self) -> int:
-        return self._usual_16 * JITTER_US // 16
-
-    def is_one(self, jitter: int, step_us: int) -> bool:
-        usual_16 = self._usual_16 or 16 * jitter
-        limit_16 = usual_16 * _USUAL_HALVES // 2
-        self._count = min(self._count + 1, _USUAL_OF)
-        reach_16 = usual_16 // 2 + 8  # so that frequent outliers do not become usual
-        off_16 = max(-reach_16, min(16 * jitter - usual_16, reach_16))
-        self._usual_16 = usual_16 + off_16 // self._count
-        matters = jitter * JITTER_US > step_us // 100 * _STEP_PCT
-        return jitter > _WILD or (jitter > _FINE and 16 * jitter > limit_16 and matters)

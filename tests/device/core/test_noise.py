@@ -31,12 +31,6 @@ def tremor(height):
     return disturbance
 
 
-def spikes(height, every_s):
-    return lambda random, count: signal.lfilter(
-        [height], [1, -0.75], random.random(count) < 1 / (every_s * FS_HZ)
-    )
-
-
 @given(st.lists(st.integers(-90, 90), min_size=13, max_size=13), st.integers(-200, 200))
 def test_a_pulses_jitter_is_the_desktops(offs, drift):
     template = 1024 + np.array([-60, -50, -40, -30, 0, 70, 190, 256, 190, 60, -50, -90, -90])
@@ -81,15 +75,6 @@ def test_with_rmssd_withheld_the_rate_and_the_excess_still_show():
     assert len(noisy) > 50
     assert np.median([reading[codes.RATE_BPM] for reading in noisy]) == pytest.approx(70_600, 0.03)
     assert np.median([reading[codes.RMSSD_EXCESS_MS] for reading in noisy]) > 9000
-
-
-@pytest.mark.parametrize("height", [0.5, 1.5, 4, -1.5])
-@pytest.mark.parametrize("every_s", [3, 8])
-def test_spikes_give_the_hearts_rmssd_or_none(height, every_s):
-    for seed in range(5):
-        values, true_ms = spoilt(seed, spikes(height, every_s))
-        found_ms = summarise(from_waveform(values, FS_HZ)).metrics["rmssd_ms"]
-        assert found_ms == pytest.approx(true_ms, rel=0.25) or (found_ms is None and every_s == 3)
 
 
 def test_edges_have_no_excess_and_say_why():

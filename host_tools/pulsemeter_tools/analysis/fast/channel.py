@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 from pulsemeter.core import rhythm
 from pulsemeter.core.beats import BeatQueue
 from pulsemeter.core.channel import Channel
-from pulsemeter.core.gate import Gate
+from pulsemeter.core.gate import Gate, Outliers
 from pulsemeter.core.hrv import Variability
-from pulsemeter.core.noise import Outliers
 from pulsemeter.core.quality import Quality
 from pulsemeter.core.recent import Recent
 from pulsemeter.core.rhythm import _IN_TURN_PCT, _LAGS, _LATELY, _MEAN, _MISSES, _MOST_MISS, _PAST
