@@ -41,8 +41,8 @@ CANDIDATES = [
     {},
     *({(noise, "_MOST_EXCESS_US"): limit} for limit in (7000, 11000)),
     *({(noise, "GAIN_PCT"): gain} for gain in (150, 220)),
-    *({(gate, "_WILD"): jitter} for jitter in (40, 63)),
-    *({(gate, "_LEAST_PCT"): share} for share in (5, 10)),
+    *({(gate, "_HUGE_JITTER"): jitter} for jitter in (40, 63)),
+    *({(gate, "_SMALL_PCT"): share} for share in (5, 10)),
     *({(rhythm, "_LIMIT"): limit} for limit in (950, 1250)),
 ]
 EXCESS_BINS_MS = (0, 2, 4, 6, 9, 12, np.inf)

@@ -2,12 +2,12 @@
 
 from pulsemeter.core import beats, codes
 from pulsemeter.core.beats import GAP, PULSE, Beat, BeatQueue
-from pulsemeter.core.gate import AHEAD, Gate, Outliers
+from pulsemeter.core.gate import AHEAD, Gate
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.kernel import const
-from pulsemeter.core.noise import spoils_rate
+from pulsemeter.core.noise import JITTER_US, spoils_rate
 from pulsemeter.core.quality import Quality
-from pulsemeter.core.recent import CLEAN, LONGEST_US, Recent
+from pulsemeter.core.recent import BREAK_US, CLEAN, LONGEST_US, Recent
 from pulsemeter.core.rhythm import DISORDERED, Rhythm
 from pulsemeter.core.tally import ORDER_SHIFT, rate
 from pulsemeter.core.ticks import TICKS_MASK, ticks_diff
@@ -25,8 +25,6 @@ _BURST_US = const(60000)  # a bounce that lasts longer may hide the true edge
 _HUM_US = const(500000)  # and one that lasts this long is the mains
 _CHORES_US = const(500000)  # between looks at what has timed out
 _SILENCE_US = const(2500000)  # with no edge or sample, after which there is no contact
-_FRESH_US = const(10000000)  # after which earlier bad edges are forgiven
-_PARTED_US = const(3000000)  # after such a break, it may be another person
 _FORGET_US = const(500000000)  # ticks can span no more than 536 s
 _FOUND_PLACES = const(48)  # a ring of edges holds 32, and a new lock goes back for about as many
 
@@ -43,13 +41,13 @@ class Channel:
         self._detector: "Detector | None" = None
         self._recent = Recent()
         self._gate = Gate(self._recent)
-        self._outliers = Outliers()
         self._rhythm = Rhythm()
         self._quality = Quality(self._recent)
         self._variability = Variability(window_s)
         self._in_run = False  # whether an interval joins the last pulse to the next
         self._adjacent = False  # whether the last interval judged went into the metrics
         self._heard = False  # whether anything has come since the last chores
+        self._locked = False  # whether the detector has locked since the last pulse
         self._pulse_us = -1  # the time of the last pulse or edge
         self._burst_us = 0  # for how long the last edge has bounced
         self._chores_us = self._heard_us = 0
@@ -125,20 +123,18 @@ class Channel:
         paused, gate = first or interval_us > LONGEST_US, self._gate
         if paused:
             self._judge_all()
-        if not 0 < interval_us < _PARTED_US:
+        if not 0 < interval_us < BREAK_US:
             self._part()
-        # As the rate swings, the last pulse's tail shifts under this one and changes its shape.
-        if jitter and self._outliers.is_one(jitter, gate.swing_us(interval_us)):
-            mark = mark or codes.MISSHAPEN
-        cycle_us = self._recent.median_us or LONGEST_US
-        self._quality.blurred = spoils_rate(self._outliers.usual_us(), cycle_us)
         if paused:
-            self._judged(gate.resume(time_us, 0 if first else interval_us, mark, jitter))
+            verdict = gate.resume(time_us, 0 if first else interval_us, mark, jitter)
         else:
             gate.add(time_us, interval_us, mark, jitter)
-            if gate.waiting > AHEAD:
-                self._judged(gate.judge())
+        cycle_us = self._recent.median_us or LONGEST_US
+        self._quality.blurred = spoils_rate(gate.mean_jitter_16 * JITTER_US // 16, cycle_us)
+        if paused or gate.waiting > AHEAD:
+            self._judged(verdict if paused else gate.judge())
         self._in_run, self._pulse_us, self._burst_us = True, time_us, 0
+        self._locked = False
 
     def report(self, steady: bool, trouble: int) -> None:
         """Whether pulses are coming, and the state to show should they be missing or poor."""
@@ -161,6 +157,7 @@ class Channel:
             if kind == GAP:
                 self._ready.put(0, 0, GAP)
         elif kind == beats.PROOF:
+            self._locked = True
             self._quality.vouch()
         else:
             self.pulse(time_us, kind, note)
@@ -170,11 +167,13 @@ class Channel:
             self._judged(self._gate.judge())
 
     def _part(self) -> None:
-        """Let go of all that was learnt of this heart."""
+        """Reset all adaptive state, since another person may be wearing the sensor."""
         self._gate.forget()
-        self._outliers.forget()
         self._rhythm.forget()
         self._variability.forget()
+        self._quality.forget()
+        if self._locked:  # that was on the new wearer's pulses
+            self._quality.vouch()
 
     def _bounce(self, time_us: int, interval_us: int) -> None:
         self._ready.put(time_us, interval_us, PULSE)
@@ -193,26 +192,24 @@ class Channel:
         silence_us = ticks_diff(now_us, self._heard_us)
         if silence_us > _SILENCE_US:
             self._fall_silent(codes.NO_CONTACT)
-        if silence_us > _FRESH_US and not self._detector:
-            self._quality.reset()
         if self._pulse_us >= 0 and ticks_diff(now_us, self._pulse_us) > _FORGET_US:
             self._in_run, self._pulse_us, self._burst_us = False, -1, 0
 
     def _fall_silent(self, trouble: int) -> None:
         self._judge_all()
         if not self._detector:
-            self._quality.lapse()
+            self._quality.forget()
         self.report(False, trouble)
 
     def _judged(self, verdict: int) -> None:
         """Of the gate's last beat."""
         time_us, interval_us = self._gate.time_us, self._gate.interval_us
         accepted = verdict == codes.ACCEPTED
-        if accepted or verdict == codes.SHORT or verdict == codes.LONG:
+        timed = accepted or verdict == codes.SHORT or verdict == codes.LONG
+        if timed and interval_us < BREAK_US:  # a break is no part of the next wearer's rhythm
             self._rhythm.add(min(interval_us, LONGEST_US))
         note = self._rhythm.order << ORDER_SHIFT | self._gate.jitter
         if self._gate.jumped:  # it may be another person, who took over with hardly a break
-            self._gate.jumped = False
             self._variability.forget()
         if accepted:
             self._variability.add(time_us, min(interval_us, LONGEST_US), self._adjacent, note)

@@ -11,9 +11,9 @@ from pulsemeter.core.filters import BATCH, SLOPES, SlopeFilter
 from pulsemeter.core.flicker import Flicker
 from pulsemeter.core.kernel import const, zeros
 from pulsemeter.core.noise import MOST_JITTER
-from pulsemeter.core.recent import CLEAN
+from pulsemeter.core.recent import BREAK_US, CLEAN
 from pulsemeter.core.search import evidence, search
-from pulsemeter.core.ticks import ticks_add
+from pulsemeter.core.ticks import ticks_add, ticks_diff
 from pulsemeter.core.upstroke import Upstroke
 
 TYPE_CHECKING = False
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pulsemeter.core.samples import SampleBlock
 
 _CHECK = const(12)  # slopes from one look at the whole signal to the next: whole batches
+_KEPT = const(48)  # slopes that stay valid after a break: whole batches, and 2 s at most
 _HELD = const(16)  # odd pulses that can wait for a good one
 
 # Shares of a pulse's shape that the template may leave unexplained.
@@ -53,21 +54,28 @@ class Detector:
         self._upstroke = Upstroke(self._filter)
         self._flicker = Flicker()
         self._running = False  # whether the next block follows on from the last
-        self._resting = False  # whether this check skips the search
         self._second = 0  # slopes in one
         self._phase = 0  # slopes since the last check
-        self._active = 0  # for how long the signal has been more than noise
-        self._fast = self._slow = 0  # for how long yet the pulse counts as out of range
-        self._cycle = 0  # the usual spacing of beats; 0 while searching
         self._height = self._balance_pct = self._mismatch_16 = 0  # running means
         self._last_height = 0
-        self._least_balance_pct = -_TIE_PCT  # below this, the pulse is upside down
         self._faith = 0  # the running total of the evidence
         self._held_us = zeros(_HELD)  # odd pulses count only if a good one follows
         self._held = 0  # -1 until the run has had a good one
         self._oldest = self._cursor = 0  # the oldest valid slope, and the next to look at
         # The ages of the latest pulse, strong pulse and good pulse. SLOPES stands for long ago.
         self._last = self._strong = self._good = 0
+        self._forget()
+
+    def _forget(self) -> None:
+        """Reset what a search depends on, since another person may now wear the sensor."""
+        self._cycle = 0  # the usual spacing of beats; 0 while searching
+        self._resting = False  # whether this check skips the search
+        self._active = 0  # for how long the signal has been more than noise
+        self._fast = self._slow = 0  # for how long yet the pulse counts as out of range
+        self._least_balance_pct = -_TIE_PCT  # below this, the pulse is upside down
+        self._good_us = -1  # the time of the latest good pulse, if there is one
+        if self._upstroke.flip:
+            self._upstroke.invert()
 
     def gap(self) -> None:
         self._running = False
@@ -85,13 +93,18 @@ class Detector:
             at = self._filter.run(block, at)
 
     def _start(self, block: "SampleBlock") -> None:
-        """Begin a run. The lock outlives a gap, unless the working rate has changed."""
+        """Begin a run. The lock outlives a short gap, unless the working rate has changed."""
         source = self._filter
         source.start(block)
         self._upstroke.start()
         second = (1000000 + source.step_us // 2) // source.step_us
         if second != self._second:
             self._second, self._cycle = second, 0
+        if self._good_us >= 0:
+            since_us = ticks_diff(block.first_us, self._good_us)
+            self._good = since_us // source.step_us
+            if not 0 <= since_us < BREAK_US:
+                self._forget()
         self._running, self._phase, self._held = True, 0, -1
         self._oldest = -source.span // source.spacing
         self._cursor = self._oldest - self._upstroke.before
@@ -142,6 +155,8 @@ class Detector:
         """The likeliest cause, should the pulses be missing or misshapen."""
         quiet = top < least or top // 3 < rough  # white noise is about as high as it is rough
         self._active = 0 if quiet else min(self._active + _CHECK, 2 * SLOPES)
+        if quiet and not self._cycle:  # the next pulse may be another person's
+            self._least_balance_pct = -_TIE_PCT
         if top < rough // 4 and (top > least or rough > self._filter.full_scale // 8):
             return codes.MAINS_HUM
         if clipped_pct > _CLIPPED_PCT:
@@ -168,6 +183,9 @@ class Detector:
         self._good = self._balance_pct = self._mismatch_16 = 0
         self._held, self._faith = -1, _FIRST_FAITH
         self._flicker.forget()
+        # Jitter is measured against the previous shape too, which must not be the last wearer's.
+        upstroke.compare(upstroke.find(upstroke.after, self._oldest, 1))
+        upstroke.jitter()
         self._found.put(0, 0, PROOF)
         return True
 
@@ -188,7 +206,12 @@ class Detector:
             age = upstroke.find(age - 1, upstroke.after, -1)
         self._cursor = min(self._cursor, upstroke.after - 1)
         upside_down = self._balance_pct < self._least_balance_pct - _TIE_PCT
-        if upside_down or self._faith < 0 or self._good > _LOST_S * self._second:
+        if min(self._last, self._good) * self._filter.step_us > BREAK_US:
+            self._unlock()
+            self._forget()
+            # The next search must not reach back to the last wearer's pulses.
+            self._oldest = min(self._oldest, _KEPT + self._oldest % BATCH)
+        elif upside_down or self._faith < 0 or self._good > _LOST_S * self._second:
             self._unlock()
 
     def _unlock(self) -> None:
@@ -255,7 +278,7 @@ class Detector:
         self._balance_pct += (upstroke.balance_pct - self._balance_pct + 4) // 8
         for place in range(self._held):
             self._found.put(self._held_us[place], 0, codes.MISSHAPEN, MOST_JITTER)
-        self._held, self._good = 0, age
+        self._held, self._good, self._good_us = 0, age, time_us
         believed = mismatch_pct <= _DOUBTFUL_PCT and self._mismatch_16 <= 16 * _USUAL_PCT
         clean = believed or mismatch_pct <= _CLEAN_PCT
         mark = CLEAN if clean else codes.MISSHAPEN

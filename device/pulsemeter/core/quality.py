@@ -2,7 +2,7 @@
 
 from pulsemeter.core import codes
 from pulsemeter.core.kernel import const
-from pulsemeter.core.recent import LONGEST_US, SHORTEST_US
+from pulsemeter.core.recent import BREAK_US, LONGEST_US, SHORTEST_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,20 +23,20 @@ class Quality:
         self.trouble = codes.NO_CONTACT  # the likeliest cause if they are not, or are misshapen
         self.blurred = False  # whether they differ too much in shape for their times to count
         self._recent = recent
-        self.reset()
+        self._outside = 0  # intervals in a row that no pulse has; breaks are such intervals
+        self.forget()
 
-    def reset(self) -> None:
+    def forget(self) -> None:
         self._good, self._trust = False, 0
         self._floor = _LEAST  # how low trust can sink
         self._blame = 0  # above zero where shape fails, below where rhythm does
-        self._outside = 0  # intervals in a row that no pulse has
 
     def state(self) -> int:
         if not self.steady:
             return self.trouble
         if self._good:
             return codes.GOOD
-        if self._blame == 0:
+        if self._blame == 0 and self._outside < _OUTSIDE:
             return codes.SETTLING
         return self.culprit()
 
@@ -59,7 +59,7 @@ class Quality:
             self._trust = min(self._trust + 1, _MOST)
             if not self._good and self._is_convincing():
                 self.vouch()
-        elif verdict != codes.FIRST and verdict != codes.STALLED:
+        elif verdict != codes.FIRST and verdict != codes.STALLED and interval_us < BREAK_US:
             self._trust = max(self._trust - 2, self._floor)
             self._good = self._good and self._trust > 0
             blame = 2 if verdict == codes.MISSHAPEN else -2
@@ -74,12 +74,6 @@ class Quality:
         """Edges have no shape to prove them: the longer they are erratic, the more it takes."""
         if not self._good:
             self._floor = max(self._floor - 1, _LEAST)
-
-    def lapse(self) -> None:
-        """The edges have stopped. A good channel may start afresh; a bad one keeps its debt."""
-        if self._good:
-            self.reset()
-        self._trust = min(self._trust, 0)
 
     def _is_convincing(self) -> bool:
         if self._trust >= _ENOUGH:

@@ -5,12 +5,12 @@ from pulsemeter.core.kernel import const, kernel, ptr32, zeros
 CLEAN = const(0)  # a pulse's mark is this, or the verdict that its intervals must get
 SHORTEST_US = const(240000)  # 250 a minute
 LONGEST_US = const(2500000)  # 24 a minute
+BREAK_US = const(3000000)  # after this long with no pulse, another person may wear the sensor
 
 _SIZE = const(11)
 _FOR_RATE = const(6)  # an even number, so that short and long in turn have no majority
-_SMOOTH_PCT = const(133)
-_FOR_SMOOTH = const(5)
-_EVEN_US = const(5000000)
+_FOR_SMOOTH = const(5)  # the fewest intervals in which a wave can be seen
+_EVEN_US = const(5000000)  # the least time that intervals must span to count as even
 
 
 @kernel
@@ -43,24 +43,25 @@ class Recent:
     def __init__(self) -> None:
         self.intervals_us = zeros(_SIZE)
         self.marks = zeros(_SIZE)
-        self.count = 0
-        self.median_us = 0
-        self._ordered = zeros(_SIZE)
+        self.ordered_us = zeros(_SIZE)  # the first `count` are the intervals, shortest first
+        self.forget()
+
+    def forget(self) -> None:
+        self.count = self.median_us = 0
+        for at in range(_SIZE):
+            self.intervals_us[at] = self.marks[at] = 0
 
     def add(self, interval_us: int, mark: int) -> None:
         push(self.intervals_us, _SIZE, interval_us)
         push(self.marks, _SIZE, mark)
         count = self.count = min(self.count + 1, _SIZE)
-        _sort(self._ordered, self.intervals_us, count)
-        self.median_us = self._ordered[count // 2]
-
-    def least_us(self) -> int:
-        return self._ordered[0]
+        _sort(self.ordered_us, self.intervals_us, count)
+        self.median_us = self.ordered_us[count // 2]
 
     def is_even(self) -> bool:
         """Whether all the intervals so far, six seconds of them or so, agree closely."""
         count, median_us = self.count, self.median_us
-        spread_us = self._ordered[count - 1] - self._ordered[0]
+        spread_us = self.ordered_us[count - 1] - self.ordered_us[0]
         return count > 2 and median_us > _EVEN_US // count and spread_us < median_us // 8
 
     def is_clean(self) -> bool:
@@ -72,13 +73,14 @@ class Recent:
         steps_us = 0
         for at in range(2 - self.count, 0):
             steps_us += abs(self.intervals_us[at] - self.intervals_us[at - 1])
-        return steps_us // max(self.count, 1) < self.median_us // 12 or self.smooth_step_us() > 0
+        return steps_us // max(self.count, 1) < self.median_us // 12 or self.is_smooth()
 
-    def smooth_step_us(self) -> int:
-        """Their mean step if they swing in waves, as with breathing; 0 if they jump about.
+    def is_smooth(self) -> bool:
+        """Whether the intervals swing in waves, as with breathing, and do not jump about.
 
-        Second differences are 1.7 times the first for random values, twice for a stray beat, and
-        1.2 times for a wave of five beats. A stray at either end is one step that stands out.
+        Second differences are 1.7 times the first for random values, twice for an ectopic beat,
+        and 1.2 times for a wave of five beats; the limit is 4/3. An ectopic beat at either end
+        shows as one step of twice the mean.
         """
         intervals_us = self.intervals_us
         steps_us = bends_us = most_us = 0
@@ -86,10 +88,8 @@ class Recent:
             step_us = intervals_us[at] - intervals_us[at - 1]
             bends_us += abs(step_us - intervals_us[at - 1] + intervals_us[at - 2])
             steps_us, most_us = steps_us + abs(step_us), max(most_us, abs(step_us))
-        if self.count < _FOR_SMOOTH or bends_us >= steps_us // 100 * _SMOOTH_PCT:
-            return 0
-        mean_us = steps_us // (self.count - 2)
-        return mean_us if most_us < 2 * mean_us else 0
+        even = most_us * (self.count - 2) < 2 * steps_us
+        return self.count >= _FOR_SMOOTH and even and 3 * bends_us < 4 * steps_us
 
     def cycle_us(self, disordered: bool) -> int:
         """The mean of the last six intervals, strays apart; or 0 unless two in three agree.

@@ -72,6 +72,7 @@ class Rhythm:
     def forget(self) -> None:
         self.order = UNPROVEN
         self._count = -_LAGS  # of the misses, which begin once there is a past
+        self._state[_LATELY] = 0  # the next intervals overwrite the rest of the state
 
     def add(self, interval_us: int) -> None:
         state, count = self._state, min(self._count + 1, _MEMORY)

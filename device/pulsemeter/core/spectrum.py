@@ -49,6 +49,7 @@ def _cosines() -> bytearray:
 
 
 _COSINES = _cosines()
+del _cosines  # which frees its code on a board
 
 
 @kernel

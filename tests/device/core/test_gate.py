@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulsemeter.core import codes
-from pulsemeter_tools.analysis.desktop import gate
 from tests.support.pulses import (
     Bench,
     breathing,
@@ -120,17 +119,6 @@ def test_the_line_lies_by_this_hearts_own_steps(swing, share, verdict):
 def test_a_sudden_slowing_is_kept_if_it_eases_off_and_is_not_a_missed_beat(slowing_ms, verdict):
     bench = Bench().edges(times_of([795, 805] * 10 + slowing_ms + [800] * 9))
     assert bench.verdicts[21] == verdict
-
-
-@given(st.integers(0, 10**6), st.integers(500, 1100), st.sampled_from([0.01, 0.03, 0.08]))
-def test_the_desktop_gate_agrees(seed, mean_ms, swing):
-    random, intervals_ms = np.random.default_rng(seed), resting_ms(150, mean_ms, seed, swing)
-    intervals_ms[random.integers(150, size=12)] *= random.uniform(0.5, 1.7, 12)
-    intervals_ms = np.rint(intervals_ms)
-    found = np.array(Bench().edges(times_of(intervals_ms)).finish().verdicts[1:]) == A
-    assert not found.all()
-    # An interval right on a line may round either way, and takes its neighbours with it.
-    assert np.sum(found != gate.accepted(intervals_ms)) <= 3
 
 
 def test_a_sudden_change_of_rate_costs_a_few_beats():

@@ -21,7 +21,7 @@ def test_edges_lose_no_beat_and_no_second(fall_beats):
         assert not len(lost_s), one
         assert set(states) == {codes.GOOD}, one
         beats_s, _ = one.beats()
-        assert gate.accepted(1000 * np.diff(beats_s))[9:].all(), one
+        assert not gate.verdicts(np.rint(1e6 * np.diff(beats_s, prepend=0)))[10:].any(), one
         found_ms = summarise(from_times(beats_s)).metrics["rmssd_ms"]
         assert found_ms == pytest.approx(rmssd_ms(beats_s), rel=0.01), one
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pulsemeter.core import rhythm
 from pulsemeter.core.beats import BeatQueue
 from pulsemeter.core.channel import Channel
-from pulsemeter.core.gate import Gate, Outliers
+from pulsemeter.core.gate import Gate
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.quality import Quality
 from pulsemeter.core.recent import Recent
@@ -63,11 +63,6 @@ class _Rhythm(rhythm.Rhythm):
 
 
 @with_kernels()
-class _Outliers(Outliers):
-    pass
-
-
-@with_kernels()
 class _Quality(Quality):
     pass
 
@@ -92,7 +87,7 @@ class FastChannel(Channel):
     def __init__(self) -> None:
         super().__init__()
         self._found = _Straight(self._put)
-        self._recent, self._rhythm, self._outliers = _Recent(), _Rhythm(), _Outliers()
+        self._recent, self._rhythm = _Recent(), _Rhythm()
         self._gate, self._quality = _Gate(self._recent), _Quality(self._recent)
         self._variability = _NoVariability(0)
 

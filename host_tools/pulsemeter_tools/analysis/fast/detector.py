@@ -5,8 +5,9 @@ from types import SimpleNamespace
 from numpy.typing import ArrayLike
 
 from pulsemeter.core import pace
-from pulsemeter.core.detector import _LOST_S, Detector
+from pulsemeter.core.detector import Detector
 from pulsemeter.core.filters import BATCH
+from pulsemeter.core.recent import BREAK_US
 from pulsemeter.core.samples import SampleBlock
 from pulsemeter_tools.analysis.fast.rebound import rebound, with_kernels
 from pulsemeter_tools.analysis.fast.slopes import Slopes, spacing_16
@@ -38,7 +39,7 @@ class FastDetector(Detector):
             source.extend(self.ahead)
             upstroke.renew()
             self.ahead, self._awaited = None, 0
-        batch, lost = BATCH * source.spacing, _LOST_S * self._second
+        batch, lost = BATCH * source.spacing, BREAK_US // source.step_us
         for index in range(self._due - 1, block.count, batch):
             source.newest += BATCH
             self._grow_older()
