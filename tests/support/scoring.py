@@ -125,14 +125,18 @@ def live_shares(rows):
     return shares
 
 
-def readings(values, fs_hz):
-    """Each second's, from the core as a board would feed it: 500 Hz, 12 bits, some noise."""
+def board_counts(values, fs_hz):
+    """A waveform as a board would sample it: 500 Hz, 12 bits, some noise."""
     signal = stimulus.from_waveform(values, fs_hz)
     places = np.arange(500 * signal.duration_s) * signal.fs_hz / 500
     counts = 745 + 1985 * np.interp(places, np.arange(len(signal.values)), signal.values)
-    counts = np.rint(counts + np.random.default_rng(0).normal(0, 2, len(counts))).clip(0, 4095)
+    return np.rint(counts + np.random.default_rng(0).normal(0, 2, len(counts))).clip(0, 4095)
+
+
+def readings(values, fs_hz):
+    """Each second's, from the core as a board would feed it."""
     pipeline = Pipeline()
-    for _ in play(Track("A", waveform=counts, fs_hz=500), pipeline, 1):
+    for _ in play(Track("A", waveform=board_counts(values, fs_hz), fs_hz=500), pipeline, 1):
         yield from (event for event in pipeline.take() if isinstance(event, Reading))
 
 
