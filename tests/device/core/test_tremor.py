@@ -26,7 +26,7 @@ def trembling(mean_ms, hertz, height, fs_hz=100, shape="plain", until_s=SECONDS)
 def test_under_tremor_rmssd_is_right_or_withheld(mean_ms, height, shape):
     for hertz in np.arange(3, 6.1, 0.3):
         if abs(hertz - round(hertz * mean_ms / 1000) * 1000 / mean_ms) < 0.1:
-            continue  # on a harmonic of the pulse it is part of every cycle: see the method's limits
+            continue  # a known limit: on a harmonic of the pulse, it is part of every cycle
         values, true_ms = trembling(mean_ms, hertz, height, shape=shape)
         found_ms = summarise(from_waveform(values, 100)).metrics["rmssd_ms"]
         assert found_ms is None or found_ms == pytest.approx(true_ms, rel=0.15, abs=3), hertz
