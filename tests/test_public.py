@@ -10,7 +10,7 @@ import pytest
 import typer.main
 
 import pulsemeter_tools
-from pulsemeter.core import losses, words
+from pulsemeter.core import losses, names, words
 from pulsemeter.outputs import ab, frames
 from pulsemeter_tools.board import config
 from pulsemeter_tools.cli import app
@@ -84,17 +84,17 @@ def test_a_version_1_board_file_with_every_general_key_opens():
 
 
 @pytest.mark.parametrize(
-    ("name", "names"),
+    ("name", "found"),
     [
-        ("verdicts", words.VERDICTS),
+        ("verdicts", names.VERDICTS),
         ("states", words.STATES),
-        ("metrics", [key for key, _ in words.METRIC_KEYS]),
+        ("metrics", [key for key, _ in names.METRIC_KEYS]),
         ("losses", losses.NAMES),
     ],
 )
-def test_numbers_in_streams_and_logs_keep_their_meaning(name, names):
+def test_numbers_in_streams_and_logs_keep_their_meaning(name, found):
     promised = PUBLIC["serial"][name]
-    assert list(names[: len(promised)]) == promised
+    assert list(found[: len(promised)]) == promised
 
 
 def test_serial_bytes():

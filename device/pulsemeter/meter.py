@@ -1,9 +1,8 @@
-"""Builds the sensor, channels and outputs from the configuration, and runs the loop."""
+"""Has the parts built from the configuration, and runs the loop."""
 
-import gc
 import json
 
-from pulsemeter import __version__, options, ports
+from pulsemeter import ports
 from pulsemeter.core import codes, losses
 from pulsemeter.core.beats import EDGE, GAP, PULSE, Beat
 from pulsemeter.core.kernel import const
@@ -15,7 +14,6 @@ from pulsemeter.outputs import Output, Readings
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
     from pulsemeter.core.samples import SampleBlock
     from pulsemeter.options import Options
@@ -28,12 +26,6 @@ _SECOND_US = const(1_000_000)
 # Half of the loop's work is per pass, not per sample. So while DMA holds the samples and nobody
 # watches them, a pass takes as many as the detector works on at a time.
 _LONG_PAUSE_MS = const(120)
-# To load one more output: its code, the buffers of two channels, and room for garbage.
-_ROOM_BYTES = const(50_000)
-_DISPLAY_BYTES = const(10_000)  # more from the display on, whose pages and bus load later
-# The order of loading; the others have 0. What is on by default may not even be wired.
-_RANKS = {"serial": -1, "log": 1, "display": 2, "button": 3, "breathing": 4}
-_NO_ROOM = "too little memory for %s: switch off the outputs that you do not use"
 
 
 class Meter:
@@ -48,51 +40,22 @@ class Meter:
         self._markers: list[tuple[int, int]] = []
 
     def build(self, config: "Options") -> None:
-        started_us = self.board.ticks_us()
-        # Compiling a module can take longer than the capture rings hold, so load them all first.
-        module = options.load("sensors", config["sensor"])
-        if "edge_pins" not in module.OPTIONS:  # beats will come from samples
-            options.load("core", "detector")
-        modules = _load_outputs(config["outputs"])
-        given = config["sensors"][config["sensor"]]
-        self.sensor: Sensor = module.build(self.board, options.with_defaults(module, given))
-        count, make_channel = self.sensor.channels, self.sensor.make_channel
-        self.channels = [make_channel(index, config["window_s"]) for index in range(count)]
-        self.sink = Sink(self.channels, self.sensor.by_edges, self._show)
-        self._usage = Usage(self.channels, self.sensor.shares_adc)
-        self.readings = Readings(self._usage.in_use, self.sink.losses, started_us)
-        self._touching = bytearray(count)
-        self._read()
-        self._build_outputs(config, modules)
-        left_out = [name for name in config["outputs"] if name not in modules]
-        if left_out:
-            self._fault = _NO_ROOM % ", ".join(sorted(left_out))
-        attended = "display" in modules or "button" in modules
-        self._unwatched_ms = 0 if attended or not self.board.paced else _LONG_PAUSE_MS
+        from pulsemeter import assembly
 
-    def _build_outputs(self, config: "Options", modules: "dict[str, Any]") -> None:
-        services = {
-            "board": self.board,
-            "readings": self.readings,
-            "identity": {
-                "firmware": __version__,
-                "runtime": self.board.runtime,
-                "board": config["name"],
-                "sensor": config["sensor"],
-                "channels": self.sensor.channels,
-                "window_s": config["window_s"],
-                "skew_ns": self.sensor.skew_ns,
-            },
-            "faults": self.faults,
-            "count_loss": self.sink.count,
-            "mark": self._markers.append,
-        }
-        for name in sorted(modules, key=lambda name: (_depth(name, modules), _RANKS.get(name, 0))):
-            module = modules[name]
-            used = {use: services.get(use) for use in module.USES}
-            built = module.build(options.with_defaults(module, config["outputs"][name]), **used)
-            services[name] = built[0]
-            self.outputs += built
+        board = self.board
+        started_us = board.ticks_us()
+        sensor, self.channels, modules = assembly.build_inputs(board, config)
+        self.sensor: Sensor = sensor
+        self.sink = Sink(self.channels, sensor.by_edges, self._show)
+        self._usage = Usage(self.channels, sensor.shares_adc)
+        self.readings = Readings(self._usage.in_use, self.sink.losses, started_us)
+        self._touching = bytearray(sensor.channels)
+        self._read()
+        services = board, self.readings, self.faults, self.sink.count, self._markers.append
+        self._fault = assembly.build_outputs(config, modules, sensor, services, self.outputs)
+        attended = "display" in modules or "button" in modules
+        self._unwatched_ms = 0 if attended or not board.paced else _LONG_PAUSE_MS
+        assembly.unload()
 
     def step(self) -> None:
         self.sensor.poll(self.sink)
@@ -118,7 +81,9 @@ class Meter:
     def faults(self) -> list[str]:
         """What is wrong with the sensor and the outputs just now, in words."""
         faults = [self.sensor.fault, self._fault] + [output.fault for output in self.outputs]
-        faults += [each.fault for each, used in zip(self.channels, self.readings.in_use) if used]
+        for index, channel in enumerate(self.channels):
+            if channel.fault and self.readings.in_use[index]:
+                faults.append("%c %s" % (65 + index, channel.fault))
         return [fault for fault in faults if fault]
 
     def _show(self, blocks: "list[SampleBlock]") -> None:
@@ -171,25 +136,6 @@ class Meter:
             elif channel.quality == codes.NO_CONTACT and self._touching[index]:
                 self._touching[index] = 0
                 self.sink.count(losses.CONTACTS)
-
-
-def _load_outputs(wanted: "Options") -> "dict[str, Any]":
-    """Their modules, as far as the heap allows. A meter with no display beats one that crashes."""
-    modules = {}
-    mem_free = gc.mem_free  # type: ignore[attr-defined]
-    for name in sorted(wanted, key=lambda name: _RANKS.get(name, 0)):
-        room_bytes = _ROOM_BYTES + _DISPLAY_BYTES * (_RANKS.get(name, 0) >= _RANKS["display"])
-        if name != "serial" and mem_free() < room_bytes:
-            gc.collect()
-            if mem_free() < room_bytes:
-                break
-        modules[name] = options.load("outputs", name)
-    return modules
-
-
-def _depth(name: str, modules: "dict[str, Any]") -> int:
-    """Greater than that of every output that this one uses."""
-    return sum(1 + _depth(use, modules) for use in modules[name].USES if use in modules)
 
 
 def _read_config() -> "Options":

@@ -3,6 +3,8 @@
 import threading
 from traceback import walk_stack
 
+import pytest
+
 from tests.support.bench import listen, pulse
 from tests.support.stand_alone import stand_alone
 
@@ -10,7 +12,11 @@ from tests.support.stand_alone import stand_alone
 MOST_FRAMES = 13
 
 
-def test_the_deepest_calls_stay_shallow(tmp_path):
+@pytest.mark.parametrize(
+    ("sensor", "options"),
+    [("max30102", {}), ("comparator", {}), ("comparator", {"refine": False})],
+)
+def test_the_deepest_calls_stay_shallow(tmp_path, sensor, options):
     depths = set()
 
     def watch(frame, event, _):
@@ -23,7 +29,8 @@ def test_the_deepest_calls_stay_shallow(tmp_path):
     threading.setprofile(watch)
     try:
         signal = pulse([800, 770, 830] * 3 + [5500] + [800, 770, 830] * 2)
-        with stand_alone(signal, sensor="max30102", storage=tmp_path) as meter:
+        changes = {"sensors": {sensor: options}}
+        with stand_alone(signal, sensor=sensor, changes=changes, storage=tmp_path) as meter:
             listen(meter, b"X", 18)
     finally:
         threading.setprofile(None)

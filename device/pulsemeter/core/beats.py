@@ -19,8 +19,6 @@ UNSTEADY = const(248)  # they are not, and the note is why
 FALL = const(247)  # a comparator's falling edge. The note says whether a stall may have shifted it
 EDGES_LOST = const(246)
 
-_WORDS = const(3)
-
 
 class Beat:
     """One entry of a queue. Its reader fills the same one again and again: do not keep it."""
@@ -34,18 +32,22 @@ class Beat:
 class BeatQueue:
     """Empty it after each look at the sensor, and it allocates nothing."""
 
-    def __init__(self, places: int) -> None:
-        self._words = zeros(places * _WORDS)
+    def __init__(self, places: int, with_intervals: bool = True) -> None:
+        # An entry is its time, its note and verdict, and last its interval. Without intervals it
+        # is a word shorter: the note and verdict then overwrite the interval.
+        self._size = 3 if with_intervals else 2
+        self._words = zeros(places * self._size)
         self._head = self._tail = 0
 
     def put(self, time_us: int, interval_us: int, verdict: int, note: int = 0) -> None:
         words, at = self._words, self._head
+        end = at + self._size
         if at == len(words):  # after a long stall, growing is better than losing a beat
-            words.extend(zeros(_WORDS))
+            words.extend(zeros(self._size))
         words[at] = time_us
-        words[at + 1] = interval_us
-        words[at + 2] = note << 8 | verdict
-        self._head = at + _WORDS
+        words[end - 1] = interval_us
+        words[at + 1] = note << 8 | verdict
+        self._head = end
 
     def take(self, beat: Beat) -> bool:
         """Move the oldest entry into `beat`, if there is one."""
@@ -54,7 +56,7 @@ class BeatQueue:
             self._head = 0  # first, so that a Ctrl-C just here repeats no beat
             self._tail = 0
             return False
-        self._tail = at + _WORDS
-        beat.time_us, beat.interval_us = words[at], words[at + 1]
-        beat.verdict, beat.note = words[at + 2] & 255, words[at + 2] >> 8
+        end = self._tail = at + self._size
+        beat.time_us, beat.interval_us = words[at], words[end - 1]
+        beat.verdict, beat.note = words[at + 1] & 255, words[at + 1] >> 8
         return True

@@ -9,7 +9,7 @@ from pulsemeter.core.noise import GAIN_SHIFT, JITTER_US, MOST_JITTER, spoils_rat
 from pulsemeter.core.quality import Quality
 from pulsemeter.core.recent import BREAK_US, CLEAN, LONGEST_US, Recent
 from pulsemeter.core.rhythm import DISORDERED, Rhythm
-from pulsemeter.core.tally import ORDER_SHIFT, rate
+from pulsemeter.core.tally import ORDER_SHIFT, rate, withhold
 from pulsemeter.core.ticks import TICKS_MASK, ticks_diff
 
 TYPE_CHECKING = False
@@ -21,13 +21,13 @@ if TYPE_CHECKING:
     from pulsemeter.core.filters import SlopeFilter
     from pulsemeter.core.samples import SampleBlock
 
-_BOUNCE_US = const(25000)  # an edge so soon after another is no beat; a mains cycle is shorter
+BOUNCE_US = const(25000)  # an edge so soon after another is no beat; a mains cycle is shorter
 _BURST_US = const(60000)  # a bounce that lasts longer may hide the true edge
 _HUM_US = const(500000)  # and one that lasts this long is the mains
 _CHORES_US = const(500000)  # between looks at what has timed out
 _SILENCE_US = const(2500000)  # with no edge or sample, after which there is no contact
 FORGET_US = const(500000000)  # ticks can span no more than 536 s
-_FOUND_PLACES = const(48)  # a ring of edges holds 32, and a new lock goes back for about as many
+_FOUND_PLACES = const(40)  # a new lock goes back for up to 32 pulses
 
 
 class Channel:
@@ -43,7 +43,7 @@ class Channel:
         self._index = index
         self._equalizer = equalizer
         self._jitter_gain = 1  # by which the jitter of the latest pulses understates their noise
-        self._found = BeatQueue(_FOUND_PLACES)
+        self._found = BeatQueue(_FOUND_PLACES, with_intervals=False)
         self._ready = BeatQueue(2 * (AHEAD + 2))
         self.signal = codes.NO_CONTACT  # the state just now; GOOD if the beats can be believed
         self.quality = codes.NO_CONTACT  # that of the last reading; GOOD if nothing spoils it
@@ -98,7 +98,8 @@ class Channel:
         while not self._ready.take(beat):
             if not self._found.take(beat):
                 return False
-            self._digest(beat.verdict, beat.time_us, beat.note)
+            if self._admit(beat):
+                self._digest(beat.verdict, beat.time_us, beat.note)
         beat.index = self._index
         return True
 
@@ -109,6 +110,7 @@ class Channel:
         if (now_us - self._chores_us) & TICKS_MASK >= _CHORES_US:
             self._chores_us = now_us
             self._variability.age(now_us)
+            self._check_inputs(now_us)
             self._time_out(now_us)
 
     def read(self, reading: "array[int]") -> None:
@@ -122,13 +124,11 @@ class Channel:
             state = self._variability.read(reading)
             if state == codes.NOISY and self._quality.trouble == codes.CLIPPING:
                 state = codes.CLIPPING  # which has the better advice
-                for place in range(codes.MEAN_NN_MS, codes.METRICS):
-                    reading[place] = ~state
+                withhold(reading, state)
         else:
             if state == codes.GOOD:
                 state = codes.NOISY if cycle_us else self._quality.culprit()
-            for place in range(codes.METRICS):
-                reading[place] = ~state
+            withhold(reading, state, codes.RATE_BPM)
         self.quality = state
 
     def pulse(self, time_us: int, mark: int, jitter: int) -> None:
@@ -158,12 +158,26 @@ class Channel:
         self._quality.steady, self._quality.trouble = steady, trouble
         self.signal = self._quality.state()
 
+    # A subclass overrides these three. Each returns before the deep calls into the gate and the
+    # HRV window begin, so that it adds nothing to CircuitPython's small stack.
+
+    def _admit(self, entry: Beat) -> bool:
+        """Look at an entry of the input queue, and return whether it is to be processed."""
+        return True
+
+    def _timing_jitter(self) -> int:
+        """Return the jitter of the beat just judged. Over MOST_JITTER, it is left out of HRV."""
+        return min(self._jitter_gain * self._gate.jitter, MOST_JITTER)
+
+    def _check_inputs(self, now_us: int) -> None:
+        """This is called about twice a second."""
+
     def _digest(self, kind: int, time_us: int, note: int) -> None:
         if kind == beats.STEADY or kind == beats.UNSTEADY:
             self.report(kind == beats.STEADY, note)
         elif kind == beats.EDGE or kind == beats.STALLED_EDGE:
             interval_us = ticks_diff(time_us, self._pulse_us)
-            if self._in_run and interval_us < _BOUNCE_US:
+            if self._in_run and interval_us < BOUNCE_US:
                 self._bounce(time_us, max(interval_us, 1))
             else:
                 self.pulse(time_us, CLEAN if kind == beats.EDGE else codes.STALLED, note)
@@ -221,18 +235,17 @@ class Channel:
 
     def _judged(self, verdict: int) -> None:
         """Of the gate's last beat."""
-        interval_us, jitter = self._gate.interval_us, self._gate.jitter
+        time_us, interval_us = self._gate.time_us, self._gate.interval_us
         timed = verdict == codes.ACCEPTED or verdict == codes.SHORT or verdict == codes.LONG
         if timed and interval_us < BREAK_US:  # a break is no part of the next wearer's rhythm
             self._rhythm.add(min(interval_us, LONGEST_US))
         self._quality.count(verdict, interval_us)
         self.signal = self._quality.state()
-        self._pass_on(verdict, min(self._jitter_gain * jitter, MOST_JITTER))
-
-    def _pass_on(self, verdict: int, jitter: int) -> None:
-        """Hand the gate's last beat to the HRV window and the outputs."""
-        time_us, interval_us = self._gate.time_us, self._gate.interval_us
-        accepted, note = verdict == codes.ACCEPTED, self._rhythm.order << ORDER_SHIFT | jitter
+        jitter = self._timing_jitter()
+        if jitter > MOST_JITTER and verdict == codes.ACCEPTED:
+            verdict = codes.MISSHAPEN
+        accepted = verdict == codes.ACCEPTED
+        note = self._rhythm.order << ORDER_SHIFT | min(jitter, MOST_JITTER)
         if self._gate.jumped:  # it may be another person, who took over with hardly a break
             self._variability.forget()
         if accepted:

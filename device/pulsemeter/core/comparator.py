@@ -6,20 +6,22 @@ of the jitter that a waveform's shape would give.
 """
 
 from pulsemeter.core import beats, codes
-from pulsemeter.core.channel import FORGET_US, Channel
+from pulsemeter.core.channel import BOUNCE_US, FORGET_US, Channel
 from pulsemeter.core.gate import AHEAD
 from pulsemeter.core.kernel import const, zeros
 from pulsemeter.core.noise import MOST_JITTER
 from pulsemeter.core.recent import push
+from pulsemeter.core.tally import withhold
 from pulsemeter.core.ticks import ticks_diff
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
+    from pulsemeter.core.beats import Beat
     from pulsemeter.core.equalizer import Equalizer
 
-_PULSES = AHEAD + 1  # that can wait for the gate's verdict
+_PULSES = AHEAD + 2  # those that wait for the gate's verdict, and the newest
 # The change in width that counts as one unit of jitter. More shows RMSSD for longer, and more of
 # it wrong.
 _WIDTH_A_JITTER_US = const(400)
@@ -45,6 +47,7 @@ class ComparatorChannel(Channel):
 
     def __init__(self, index: int, window_s: int, equalizer: "Equalizer | None" = None) -> None:
         super().__init__(index, window_s, equalizer)
+        self.has_edges = False
         self._edge_us = -1  # the time of the last rising edge, unless edges were lost since
         self._rises_us, self._widths_us = zeros(_PULSES), zeros(_PULSES)  # 0 is an unknown width
         self._forget_widths()
@@ -67,38 +70,33 @@ class ComparatorChannel(Channel):
         super().read(reading)
         if self._mean_change_us > _NOISY_US and reading[codes.RATE_BPM] >= 0:
             self.quality = codes.NOISY
-            for place in range(codes.MEAN_NN_MS, codes.METRICS):
-                reading[place] = ~codes.NOISY
+            withhold(reading, codes.NOISY)
 
-    def _digest(self, kind: int, time_us: int, note: int) -> None:
-        if kind == beats.EDGE or kind == beats.STALLED_EDGE:
+    def _admit(self, entry: "Beat") -> bool:
+        kind, time_us = entry.verdict, entry.time_us
+        if kind == beats.FALL:
+            is_timed = self._edge_us >= 0 and not entry.note
+            self._widths_us[-1] = ticks_diff(time_us, self._rises_us[-1]) if is_timed else 0
+            return False
+        if kind == beats.EDGES_LOST:
+            self._edge_us, entry.verdict = -1, beats.GAP
+        elif kind == beats.EDGE or kind == beats.STALLED_EDGE:
             interval_us = max(ticks_diff(time_us, self._edge_us), 1) if self._edge_us >= 0 else 0
             self._ready.put(time_us, interval_us, beats.EDGE)
-            self._edge_us = time_us
-            self._rise(kind, time_us)
-        elif kind == beats.FALL:
-            is_timed = self._edge_us >= 0 and not note
-            self._widths_us[-1] = ticks_diff(time_us, self._rises_us[-1]) if is_timed else 0
-        elif kind == beats.EDGES_LOST:
-            self._edge_us = -1
-            if not self._detector:
-                super()._digest(beats.GAP, 0, 0)
+            self._edge_us, self.has_edges = time_us, True
+            if not (self._detector or 0 < interval_us < BOUNCE_US):  # a bounce is the same pulse
+                push(self._rises_us, _PULSES, time_us)
+                push(self._widths_us, _PULSES, 0)
         else:
-            super()._digest(kind, time_us, note)
+            return True
+        return not self._detector  # where a waveform times the beats, the edges go no further
 
-    def _rise(self, kind: int, time_us: int) -> None:
-        super()._digest(kind, time_us, 0)
-        if not self._burst_us:  # a bounce continues the pulse that it follows
-            push(self._rises_us, _PULSES, time_us)
-            push(self._widths_us, _PULSES, 0)
-
-    def _pass_on(self, verdict: int, jitter: int) -> None:
-        if not self._detector:
-            last_change_us = self._change_us
-            jitter = self._compare_width(self._gate.time_us)
-            if verdict == codes.ACCEPTED and max(last_change_us, self._change_us) > _ARTIFACT_US:
-                verdict = codes.MISSHAPEN
-        super()._pass_on(verdict, jitter)
+    def _timing_jitter(self) -> int:
+        if self._detector:
+            return super()._timing_jitter()
+        last_change_us = self._change_us
+        jitter = self._compare_width(self._gate.time_us)
+        return MOST_JITTER + 1 if max(last_change_us, self._change_us) > _ARTIFACT_US else jitter
 
     def _compare_width(self, rise_us: int) -> int:
         """Compare that pulse's width with the one before. Return the jitter, or 0 if unknown."""
@@ -117,7 +115,6 @@ class ComparatorChannel(Channel):
         super()._part()
         self._forget_widths()
 
-    def _time_out(self, now_us: int) -> None:
-        super()._time_out(now_us)
+    def _check_inputs(self, now_us: int) -> None:
         if self._edge_us >= 0 and ticks_diff(now_us, self._edge_us) > FORGET_US:
             self._edge_us = -1

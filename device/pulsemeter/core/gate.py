@@ -108,6 +108,11 @@ def is_early_at_start(gate: "Gate", interval_us: int, next_us: int) -> bool:
     return not gate.learned and 7 * interval_us < 6 * gate.last_us < 6 * next_us
 
 
+def is_split(gate: "Gate", interval_us: int, next_us: int) -> bool:
+    """A false beat cut an interval in two. This piece may look normal, but the sum fits better."""
+    return 0 < next_us < 2 * (min(gate.recent.median_us, gate.last_us) - interval_us)
+
+
 def is_usual(gate: "Gate", interval_us: int, next_us: int) -> bool:
     """The interval is near the last accepted one, or lies between the trough and the median."""
     if interval_us <= gate.last_us + gate.tolerance_us:
@@ -188,6 +193,7 @@ LENGTH_RULES = (
     (is_too_fast, codes.SHORT),
     (is_new_rate, codes.ACCEPTED),
     (is_early_at_start, codes.SHORT),
+    (is_split, codes.SHORT),
     (is_usual, codes.ACCEPTED),
     (is_smooth_wave, codes.ACCEPTED),
     (is_speeding_up, codes.ACCEPTED),

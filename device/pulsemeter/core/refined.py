@@ -15,8 +15,6 @@ from pulsemeter.core.ticks import ticks_add
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
-
     from pulsemeter.core.filters import SlopeFilter
     from pulsemeter.core.samples import SampleBlock
 
@@ -26,10 +24,10 @@ _NOISE = const(40)  # counts of the ADC: above an open pin's noise, and far belo
 # An edge that the waveform explains adds one to the score, and any other takes two away. The
 # waveform is used unless the score is negative, and a change of sign jumps to half of this limit.
 _MOST_SCORE = const(8)
-_STUCK_BEATS = const(5)  # accepted in a row with no edge, after which the comparator is stuck
+_STUCK_CHECKS = const(8)  # some four seconds, which is longer than any interval
 
-_NO_ANALOG = "%c no analog signal: beats are timed by the edges alone. Check the ADC pin's wire"
-_STUCK = "%c stuck comparator: the pulse gives no edge. Check its wire, or turn the gain up"
+_NO_ANALOG = "no analog signal: beats are timed by the edges alone. Check the ADC pin's wire"
+_STUCK = "stuck comparator: the pulse gives no edge. Check its wire, or turn the gain up"
 
 
 class RefinedChannel(ComparatorChannel):
@@ -41,9 +39,10 @@ class RefinedChannel(ComparatorChannel):
         super().__init__(index, window_s, Equalizer())
         # `_detector` is this one while the waveform is used, and None while the edges are.
         self._detector = self._own_detector = Detector(self._found)
-        self.has_edges, self.fault = False, ""
-        self._score = self._beats_without_edge = 0
-        self._unchecked_us = -1  # the time of an edge that awaits its check
+        self.fault = ""
+        self._score = 0
+        self._edgeless = 0  # checks in a row that found a good pulse and no new edge
+        self._checked_us = -1  # the time of the last edge that was checked
         self._below, self._above = 0, 4095  # the waveform on either side of the last one checked
 
     def feed(self, block: "SampleBlock") -> None:
@@ -64,26 +63,17 @@ class RefinedChannel(ComparatorChannel):
     def slopes(self) -> "SlopeFilter":
         return self._own_detector._filter
 
-    def read(self, reading: "array[int]") -> None:
-        super().read(reading)
-        is_stuck = self._beats_without_edge >= _STUCK_BEATS and self.signal == codes.GOOD
-        fault = _NO_ANALOG if self._score < -_MOST_SCORE // 2 else _STUCK if is_stuck else ""
-        self.fault = fault and fault % (65 + self._index)
-
-    def _rise(self, kind: int, time_us: int) -> None:
-        self.has_edges, self._beats_without_edge, self._unchecked_us = True, 0, time_us
-        if not self._detector:
-            super()._rise(kind, time_us)
-
-    def _pass_on(self, verdict: int, jitter: int) -> None:
-        if verdict == codes.ACCEPTED and self._detector:
-            self._beats_without_edge = min(self._beats_without_edge + 1, _STUCK_BEATS)
-        super()._pass_on(verdict, jitter)
-
-    def _time_out(self, now_us: int) -> None:
-        super()._time_out(now_us)
-        if self._unchecked_us >= 0:
-            self._check_waveform(self._unchecked_us)
+    def _check_inputs(self, now_us: int) -> None:
+        super()._check_inputs(now_us)
+        if self._edge_us != self._checked_us and self._edge_us >= 0:
+            self._edgeless = 0
+            self._check_waveform(self._edge_us)
+        elif self._detector and self.signal == codes.GOOD:
+            self._edgeless = min(self._edgeless + 1, _STUCK_CHECKS)
+        else:
+            self._edgeless = 0
+        is_stuck = self._edgeless == _STUCK_CHECKS
+        self.fault = _NO_ANALOG if self._score < -_MOST_SCORE // 2 else _STUCK if is_stuck else ""
 
     def _check_waveform(self, edge_us: int) -> None:
         """Score whether the waveform explains this edge, once the samples around it have come."""
@@ -92,20 +82,22 @@ class RefinedChannel(ComparatorChannel):
         earlier = self._equalizer.level_at(ticks_add(edge_us, _AROUND_US - _RISE_US))
         if above < 0 and earlier >= 0:
             return
-        self._unchecked_us = -1
+        self._checked_us = edge_us
         if earlier < 0:
             return
         # The threshold lay between the two levels at the last edge too.
         same_threshold = max(below, self._below) < min(above, self._above) + _NOISE
         self._below, self._above = below, above
-        self._add_score(1 if above - earlier > _NOISE and same_threshold else -2)
-
-    def _add_score(self, points: int) -> None:
+        points = 1 if above - earlier > _NOISE and same_threshold else -2
         self._score = max(-_MOST_SCORE, min(self._score + points, _MOST_SCORE))
         if (self._score >= 0) != bool(self._detector):
-            # The two time a beat at different points of the pulse, so no interval may join them.
-            self._digest(beats.END_OF_RUN, 0, 0)
-            self._part()
-            self._own_detector.gap()
-            self._detector = None if self._detector else self._own_detector
-            self._score = _MOST_SCORE // 2 if self._detector else -_MOST_SCORE // 2
+            self._switch()
+
+    def _switch(self) -> None:
+        """Change from the waveform to the edges, or back."""
+        self._own_detector.gap()
+        self._detector = None if self._detector else self._own_detector
+        self._score = _MOST_SCORE // 2 if self._detector else -_MOST_SCORE // 2
+        # The waveform may have been a neighbour's, so the next pulse starts as after a break.
+        self._in_run, self._pulse_us = False, -1
+        self.report(False, codes.SETTLING)

@@ -41,6 +41,12 @@ def grade(reason: int, covered_pct: int) -> int:
     return codes.GOOD if covered_pct >= _WIDE_PCT else codes.FAIR
 
 
+def withhold(reading: "array[int]", reason: int, first: int = codes.MEAN_NN_MS) -> None:
+    """Withhold the metrics from that place on, which by default is all but the rate."""
+    for place in range(first, codes.METRICS):
+        reading[place] = ~reason
+
+
 class Tally:
     """Lengths are in the history's steps. A sign of -1 takes out again what 1 put in."""
 
@@ -126,8 +132,7 @@ class Tally:
 
     def read(self, reading: "array[int]", reason: int) -> None:
         """Fill in the time domain; or withhold it, and the spectrum, for that reason."""
-        for place in range(codes.MEAN_NN_MS, codes.METRICS):
-            reading[place] = ~reason
+        withhold(reading, reason)
         reading[codes.RMSSD_EXCESS_MS] = self.excess_us(reason)
         if reason != codes.GOOD:
             return

@@ -6,7 +6,7 @@ leaves the interference. If that residual is a sinusoid, then the sum of its val
 and after any point is a fixed multiple of the value there. Broadband noise fits no such multiple.
 """
 
-from pulsemeter.core.kernel import const, kernel, ptr32, zeros
+from pulsemeter.core.kernel import const, kernel, ptr16, ptr32, zeros
 from pulsemeter.core.ticks import ticks_diff
 
 TYPE_CHECKING = False
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pulsemeter.core.filters import SlopeFilter
 
 _MASK = const(255)  # of the ring of slopes; viper cannot read another module's constants
-_BIAS = const(0x10000)  # added to stored values, since viper loads without a sign
+_BIAS = const(0x4000)  # added to stored values, since viper loads without a sign
 _LAG_US = const(120000)  # half a period in the middle of the band, so the multiple is negative
 _LONGEST_US = const(1500000)  # of an interval that is examined
 _POINTS = const(40)  # the most of one cycle that are examined: 0.8 s or more
@@ -26,15 +26,14 @@ _PERIODIC_PCT = const(40)
 _BROADBAND_PCT = const(80)  # above this, only every `_SKIP`th cycle is examined, to save time
 _SKIP = const(4)
 
-# Places in the state. Three running means of products come first, and then the residual.
+# Places among the running means of products.
 _MIDDLES = const(0)
 _CROSS = const(1)
 _SIDES = const(2)
-_RESIDUAL = const(3)
 
 
 @kernel
-def _subtract(state: ptr32, slopes: ptr32, at: int, shift_256: int, count: int, unit: int) -> None:
+def _subtract(out: ptr16, slopes: ptr32, at: int, shift_256: int, count: int, unit: int) -> None:
     """Store `count` slopes from `at` on, less those one cycle earlier."""
     # Both cycles are interpolated by half of the shift's fraction, which smooths them equally.
     part = (shift_256 & 255) >> 4
@@ -47,35 +46,36 @@ def _subtract(state: ptr32, slopes: ptr32, at: int, shift_256: int, count: int, 
         )
         value //= unit
         value = -255 if value < -255 else (255 if value > 255 else value)
-        state[_RESIDUAL + point] = value + _BIAS
+        out[point] = value + _BIAS
         point += 1
         at += 1
 
 
 @kernel
-def _unexplained_pct(state: ptr32, count: int, lag: int, share: int) -> int:
+def _unexplained_pct(means: ptr32, residual: ptr16, count: int, lag: int, share: int) -> int:
     """Add the residual to the running means, and fit one multiple to them by least squares."""
     middles = cross = sides = 0
-    at = _RESIDUAL + lag
-    while at + 2 < _RESIDUAL + count - lag:
+    at = lag
+    while at + 2 < count - lag:
         # Differences leave out the slow remains of the pulse and of the baseline.
-        middle = state[at + 2] - state[at]
-        side = state[at - lag + 2] - state[at - lag] + state[at + lag + 2] - state[at + lag] >> 1
+        middle = residual[at + 2] - residual[at]
+        side = residual[at - lag + 2] - residual[at - lag]
+        side = (side + residual[at + lag + 2] - residual[at + lag]) >> 1
         middles += middle * middle
         cross += middle * side
         sides += side * side
         at += 1
     # Each cycle gets the same weight, so that one jolt cannot outweigh the others.
     energy = ((middles + sides) >> 4) + 1
-    state[_MIDDLES] += ((middles << 6) // energy - state[_MIDDLES]) // share
-    state[_SIDES] += ((sides << 6) // energy - state[_SIDES]) // share
-    cross = state[_CROSS] + ((cross << 6) // energy + _BIAS - state[_CROSS]) // share
-    state[_CROSS] = cross
+    means[_MIDDLES] += ((middles << 6) // energy - means[_MIDDLES]) // share
+    means[_SIDES] += ((sides << 6) // energy - means[_SIDES]) // share
+    cross = means[_CROSS] + ((cross << 6) // energy + _BIAS - means[_CROSS]) // share
+    means[_CROSS] = cross
     cross -= _BIAS
-    middles = state[_MIDDLES] + 1
+    middles = means[_MIDDLES] + 1
     if cross > 0 - (middles >> 4):  # the multiple of a frequency outside 2.2 to 6.2 Hz
         return 400
-    return 400 * (state[_SIDES] - cross * cross // middles) // middles
+    return 400 * (means[_SIDES] - cross * cross // middles) // middles
 
 
 class Tremor:
@@ -83,7 +83,7 @@ class Tremor:
 
     def __init__(self, source: "SlopeFilter") -> None:
         self._source = source
-        self._state = zeros(_RESIDUAL + _POINTS)
+        self._means, self._residual = zeros(3), zeros(_POINTS, "H")
         self.forget()
 
     def forget(self) -> None:
@@ -107,7 +107,7 @@ class Tremor:
             return self._found
         self._subtract(age, 256 * shift_us // step_us, count, height // 256 + 1)
         self._count = min(self._count + 1, _MEMORY)
-        unexplained_pct = _unexplained_pct(self._state, count, lag, self._count)
+        unexplained_pct = _unexplained_pct(self._means, self._residual, count, lag, self._count)
         # Until the means are full, noise fits more often by chance, so the limit starts lower.
         limit_pct = _PERIODIC_PCT * (2 * self._count + _MEMORY) // (3 * _MEMORY)
         self._found = self._count >= _FEWEST and unexplained_pct < limit_pct
@@ -116,4 +116,4 @@ class Tremor:
 
     def _subtract(self, age: int, shift_256: int, count: int, unit: int) -> None:
         source = self._source
-        _subtract(self._state, source.slopes, source.newest - age, shift_256, count, unit)
+        _subtract(self._residual, source.slopes, source.newest - age, shift_256, count, unit)

@@ -1,8 +1,6 @@
-"""What the numbers of `codes` are called, for people and for JSON."""
+"""What the states of `codes` are called, for people and for JSON, and the advice for each."""
 
 from pulsemeter.core.codes import IRREGULAR
-
-VERDICTS = ("accepted", "first", "short", "long", "misshapen", "poor signal", "stalled")
 
 # Indexed by quality or reason.
 STATES = (
@@ -48,19 +46,3 @@ SPECTRUM_TOO_SHORT = "too short: it takes 4 min"
 def title(state: int) -> str:
     """For people. A `quality` in JSON is one of `STATES`."""
     return "irregular rhythm" if state == IRREGULAR else STATES[state]
-
-
-# Name and divisor of each place in a reading.
-METRIC_KEYS = (
-    ("rate_bpm", 1000),
-    ("mean_nn_ms", 1000),
-    ("rmssd_ms", 1000),
-    ("pnn50_pct", 1000),
-    ("sdnn_ms", 1000),
-    ("sd1_ms", 1000),
-    ("sd2_ms", 1000),
-    ("lf_ms2", 100),
-    ("hf_ms2", 100),
-    ("lf_hf", 1000),
-    ("rmssd_excess_ms", 1000),
-)

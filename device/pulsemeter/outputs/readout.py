@@ -21,7 +21,7 @@ def number(reading: "Sequence[int]", metric: int, decimals: int = 1) -> str:
     if value < 0:
         return "--"
     scale = 10**decimals
-    step = words.METRIC_KEYS[metric][1] // scale
+    step = (100 if metric == codes.LF_MS2 or metric == codes.HF_MS2 else 1000) // scale
     value = (value + step // 2) // step
     return ("%%d.%%0%dd" % decimals) % divmod(value, scale) if decimals else str(value)
 

@@ -1,6 +1,5 @@
 """Restarts a board whose loop has hung, and leaves a note that it did."""
 
-from pulsemeter import crash
 from pulsemeter.core.kernel import const
 from pulsemeter.outputs import Output
 
@@ -25,6 +24,8 @@ class Watchdog(Output):
             self.fault = "no watchdog: this board's would lock the host tools out"
             return
         if self._dog.has_bitten():
+            from pulsemeter import crash
+
             start_us = board.ticks_us()
             crash.leave_note("The loop hung, and the watchdog restarted the board.\n")
             board.stalled_since(start_us)

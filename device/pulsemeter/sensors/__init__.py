@@ -1,11 +1,11 @@
-"""Sensors yield samples or edge times. Each is a module with `OPTIONS` and `build`."""
+"""Sensors yield samples or edge times. Each is a module with `OPTIONS` and `build`.
 
-from pulsemeter.core.channel import Channel
+One that needs more than a plain `Channel` also has `channel_factory`. Given the options, that
+loads what it needs, and returns what makes a channel from an index and `window_s`.
+"""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from pulsemeter.core.sink import Sink
     from pulsemeter.ports.interface import Capture
 
@@ -24,7 +24,6 @@ class Sensor:
         self.channels = channels
         self.captures = captures
         self.by_edges = by_edges  # beats come from edges, and any samples are only for show
-        self.make_channel: Callable[[int, int], Channel] = Channel  # from index and `window_s`
 
     def poll(self, sink: "Sink") -> None:
         """Hand all that was captured since the last call to the sink."""

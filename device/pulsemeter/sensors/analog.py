@@ -5,6 +5,8 @@ from pulsemeter.sensors import Sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from pulsemeter.options import Options
     from pulsemeter.ports.interface import Board
 
@@ -14,12 +16,16 @@ OPTIONS = {
 }
 
 
-def build(board: "Board", options: "Options") -> Sensor:
-    sensor = Sensor(len(options["adc_pins"]))
-    if options["filter"] == "narrow":
-        from pulsemeter.core.equalizer import Equalizer
+def channel_factory(options: "Options") -> "Callable[[int, int], Channel]":
+    if options["filter"] == "wide":
+        return Channel
+    from pulsemeter.core.equalizer import Equalizer
 
-        sensor.make_channel = lambda index, window_s: Channel(index, window_s, Equalizer())
+    return lambda index, window_s: Channel(index, window_s, Equalizer())
+
+
+def build(board: "Board", options: "Options") -> Sensor:
     sampler = board.sampler(options["adc_pins"])
-    sensor.captures, sensor.skew_ns, sensor.shares_adc = (sampler,), sampler.skew_ns, True
+    sensor = Sensor(len(options["adc_pins"]), (sampler,))
+    sensor.skew_ns, sensor.shares_adc = sampler.skew_ns, True
     return sensor

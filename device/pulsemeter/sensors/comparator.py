@@ -29,13 +29,21 @@ def _edges(board: "Board", options: "Options", warn: "Callable[[str], None]") ->
     return board.edges(pins)
 
 
-def build(board: "Board", options: "Options") -> Sensor:
-    sensor = Sensor(len(options["edge_pins"]), by_edges=True)
-    sensor.make_channel = ComparatorChannel
-    if options["adc_pins"] and options["refine"]:
-        from pulsemeter.core.refined import RefinedChannel
+def _refines(options: "Options") -> bool:
+    return bool(options["adc_pins"] and options["refine"])
 
-        sensor.make_channel, sensor.by_edges, sensor.shares_adc = RefinedChannel, False, True
+
+def channel_factory(options: "Options") -> "Callable[[int, int], ComparatorChannel]":
+    if not _refines(options):
+        return ComparatorChannel
+    from pulsemeter.core.refined import RefinedChannel
+
+    return RefinedChannel
+
+
+def build(board: "Board", options: "Options") -> Sensor:
+    sensor = Sensor(len(options["edge_pins"]), by_edges=not _refines(options))
+    sensor.shares_adc = not sensor.by_edges
     sensor.captures = (_edges(board, options, lambda fault: setattr(sensor, "fault", fault)),)
     if options["adc_pins"]:
         sampler = board.sampler(options["adc_pins"])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pulsemeter.core import codes, words
+from pulsemeter.core import codes, names
 from pulsemeter_tools.analysis import series
 from pulsemeter_tools.analysis.beats import Beats
 from pulsemeter_tools.analysis.intervals import Intervals, Method
@@ -97,9 +97,9 @@ class Analysis:
     @property
     def rejected(self) -> dict[str, int]:
         """How many intervals were left out, by verdict. "first" ends a gap."""
-        counts = np.bincount(self.beats.verdicts[1:], minlength=len(words.VERDICTS))
+        counts = np.bincount(self.beats.verdicts[1:], minlength=len(names.VERDICTS))
         counts[codes.ACCEPTED] = 0
-        return {words.VERDICTS[i]: int(counts[i]) for i in np.flatnonzero(counts)}
+        return {names.VERDICTS[i]: int(counts[i]) for i in np.flatnonzero(counts)}
 
     def as_json(self, with_series: bool = False) -> dict[str, Any]:
         found = {

@@ -34,7 +34,7 @@ class Samples:
 
 @dataclass(frozen=True)
 class Beat:
-    """A beat, with the gate's verdict (see `words.VERDICTS`) on the interval that it ends."""
+    """A beat, with the gate's verdict (see `names.VERDICTS`) on the interval that it ends."""
 
     channel: str
     time_s: float

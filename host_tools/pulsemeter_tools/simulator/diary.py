@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pulsemeter.core.words import VERDICTS
+from pulsemeter.core.names import VERDICTS
 from pulsemeter_tools.analysis.beats import from_times
 from pulsemeter_tools.formats.recording.writer import Recorder
 from pulsemeter_tools.model.arrays import Floats

@@ -135,7 +135,7 @@ OPEN_PINS = {
 def test_with_an_open_analog_pin_it_falls_back_on_the_edges_and_says_so(name):
     _, rises_s, falls_s = FrontEnd().outputs(EVEN)
     bench = FrontEndBench("both outputs").play(OPEN_PINS[name], rises_s, falls_s)
-    assert bench.channel.fault.startswith("A no analog signal: ")
+    assert bench.channel.fault.startswith("no analog signal: ")
     assert_right(bench)
     assert len(bench.rmssds_ms) > 35
     assert sent_us(bench) == measured_us(rises_s)
@@ -148,14 +148,14 @@ def test_the_analog_wire_can_come_off_and_be_put_back():
         bench.play(each, rises_s, falls_s)
         faults.append(bench.channel.fault.partition(":")[0])
         assert bench.rmssd_ms == pytest.approx(TRUE_MS, abs=3)
-    assert faults == ["", "A no analog signal", ""]
+    assert faults == ["", "no analog signal", ""]
     assert (np.diff(bench.times_s) > 0).all()
 
 
 def test_without_edges_the_waveform_still_measures_and_the_comparator_is_blamed():
     bench = FrontEndBench("both outputs").play(FrontEnd().outputs(UNEVEN)[0], [], [])
     assert bench.rmssd_ms == pytest.approx(TRUE_MS, abs=3)
-    assert bench.channel.fault.startswith("A stuck comparator: ")
+    assert bench.channel.fault.startswith("stuck comparator: ")
     assert not bench.pulses
 
 

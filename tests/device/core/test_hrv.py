@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from pulsemeter.core import codes, words
+from pulsemeter.core import codes, names
 from pulsemeter.core.hrv import Variability
 from pulsemeter.core.rhythm import ORDERLY
 from pulsemeter.core.sums import root
@@ -20,7 +20,7 @@ from tests.support.pulses import Bench, breathing, times_of
 def assert_agrees(reading, intervals_us, accepted):
     expected = time_domain(np.array(intervals_us) / 1000, accepted)
     for place in range(codes.MEAN_NN_MS, codes.LF_MS2):
-        key, divisor = words.METRIC_KEYS[place]
+        key, divisor = names.METRIC_KEYS[place]
         assert reading[place] / divisor == pytest.approx(expected[key], abs=0.1), key
 
 

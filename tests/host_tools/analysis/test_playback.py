@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from pulsemeter.core import codes, words
+from pulsemeter.core import codes, names, words
 from pulsemeter.core.tally import ORDER_SHIFT
 from pulsemeter_tools import AnalysisOptions, Track, analyze, read
 from pulsemeter_tools.formats.recording.writer import Recorder
@@ -43,7 +43,7 @@ SIGNALS = {"good": pulse_counts(CALM_S), "noisy": noisy(), "irregular": pulse_co
 def assert_replay_agrees(path):
     found = analyze(read(path)[0]).beats
     beats = [e for e in replayed(path) if isinstance(e, Beat) and e.channel == "A"]
-    assert [beat.verdict for beat in beats] == [words.VERDICTS[v] for v in found.verdicts]
+    assert [beat.verdict for beat in beats] == [names.VERDICTS[v] for v in found.verdicts]
     assert [beat.time_s for beat in beats] == pytest.approx(found.times_s, abs=3e-6)
     return found
 

@@ -111,6 +111,9 @@ class _Wearer:
             return Verdict.ACCEPTED
         if not self.learned and view.next > view.median > 7 * this / 6:
             return Verdict.SHORT
+        whole = min(view.median, self.last)
+        if abs(this + view.next - whole) < whole - this:
+            return Verdict.SHORT
         lowest = min(self.trough, self.last - self.tolerance)
         highest = min(max(self.last, view.median) + self.tolerance, _pct(160, self.last))
         if lowest <= this <= highest:

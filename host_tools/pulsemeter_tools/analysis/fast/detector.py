@@ -25,7 +25,7 @@ class _Tremor(tremor.Tremor):
     def _subtract(self, age: int, shift_256: int, count: int, unit: int) -> None:
         newest = self._source.newest
         ring = self._source.slopes[newest + 1 - SLOPES : newest + 1].tolist()
-        tremor._subtract(self._state, ring, SLOPES - 1 - age, shift_256, count, unit)
+        tremor._subtract(self._residual, ring, SLOPES - 1 - age, shift_256, count, unit)
 
 
 @with_kernels(pace=_PACE, SlopeFilter=Slopes, Tremor=_Tremor, Upstroke=Upstrokes)

@@ -103,7 +103,7 @@ def _precompiled(
     sources: dict[str, str], runtime: str, architecture: str | None
 ) -> Iterator[tuple[str, bytes]]:
     for name, text in sources.items():
-        source = _with_viper(text) if architecture else text
+        source = _without_compiler_names(_with_viper(text) if architecture else text)
         path = f"lib/{name.removesuffix('.py')}.mpy"
         # Tracebacks give the path on the board, since the import has put that in RAM already.
         # Under CircuitPython, whose heap is the tightest, they lack the line: that saves 3.5 kB.
@@ -115,6 +115,16 @@ def _with_viper(source: str) -> str:
     # Viper takes only names as annotations, and `None` is a keyword.
     source = re.sub(r"(?m)^(@kernel\ndef [^)]*\)) -> None:", r"\1:", source)
     return re.sub(r"(?m)^@kernel$", "@micropython.viper", source)
+
+
+def _without_compiler_names(source: str) -> str:
+    """Leave out `const`, `kernel` and the pointer types, which only the compiler needs.
+
+    Each name that a module imports takes RAM. Lines keep their numbers.
+    """
+    imports = r"(?m)^(from pulsemeter\.core\.kernel import ).*?(zeros)?$"
+    source = re.sub(imports, lambda line: line[1] + line[2] if line[2] else "", source)
+    return re.sub(r"(?m)^@kernel$", "", source)
 
 
 def _without_type_checking(source: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pulsemeter.core import codes, words
+from pulsemeter.core import codes, names
 from pulsemeter.core.noise import MOST_JITTER
 from pulsemeter.outputs import log
 from pulsemeter_tools.formats.log_blocks import Block, Record, blocks
@@ -69,7 +69,7 @@ def _track(channel: int, found: list[Record]) -> Track:
                 jitters[-1 - back] = record.value >> log.JITTER_BITS * back & MOST_JITTER
         elif record.channel == channel and record.kind < log.GAP:
             # A newer firmware's verdict is some kind of rejection.
-            known = record.kind if record.kind < len(words.VERDICTS) else codes.POOR_SIGNAL
+            known = record.kind if record.kind < len(names.VERDICTS) else codes.POOR_SIGNAL
             if times_us and record.time_us <= times_us[-1]:
                 broken = True  # two edges in one tick leave no interval to speak of
                 continue

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pulsemeter.core.words import VERDICTS
+from pulsemeter.core.names import VERDICTS
 from pulsemeter_tools.formats.files import dates
 from pulsemeter_tools.formats.files.damage import as_damage
 from pulsemeter_tools.formats.files.guess import sampled, signals

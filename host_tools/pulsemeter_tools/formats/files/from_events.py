@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from pulsemeter.core import codes
+from pulsemeter.core.names import VERDICTS
 from pulsemeter.core.noise import JITTER_US, MOST_JITTER
-from pulsemeter.core.words import VERDICTS
 from pulsemeter_tools.formats.files.blocks import Blocks
 from pulsemeter_tools.model import timing
 from pulsemeter_tools.model.errors import PulsemeterError

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pulsemeter.core import codes, words
+from pulsemeter.core import codes, names, words
 from pulsemeter.core.noise import JITTER_US
 from pulsemeter_tools.model import events
 from pulsemeter_tools.model.events import Beat, Marker, Reading
@@ -24,13 +24,13 @@ def marker(time_s: float, kind: int) -> Marker:
 def beat(channel: str, time_s: float, interval_us: int, verdict: int, jitter: int) -> Beat:
     interval_ms = None if verdict == codes.FIRST else interval_us / 1000
     jitter_ms = jitter * JITTER_US / 1000 or None
-    return Beat(channel, time_s, interval_ms, word(words.VERDICTS, verdict), jitter_ms)
+    return Beat(channel, time_s, interval_ms, word(names.VERDICTS, verdict), jitter_ms)
 
 
 def reading(channel: str, time_s: float, quality: int, values: Sequence[int]) -> Reading:
     metrics: dict[str, float | None] = {}
     withheld = {}
-    for (key, divisor), value in zip(words.METRIC_KEYS, values, strict=False):
+    for (key, divisor), value in zip(names.METRIC_KEYS, values, strict=False):
         metrics[key] = value / divisor if value >= 0 else None
         if value < 0:
             withheld[key] = explain(~value, key)

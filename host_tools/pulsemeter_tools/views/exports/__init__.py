@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pulsemeter.core import codes, words
+from pulsemeter.core import codes, names
 from pulsemeter_tools.analysis.result import Analysis
 from pulsemeter_tools.formats.files.output import check_free, new_file
 from pulsemeter_tools.model.errors import PulsemeterError
@@ -84,7 +84,7 @@ def _write_csv(analysis: Analysis, path: Path) -> None:
     rows = zip(
         map("{:.6f}".format, ends_s),
         map("{:.3f}".format, analysis.beats.intervals_ms[measured]),
-        (words.VERDICTS[verdict] for verdict in analysis.beats.verdicts[1:][measured]),
+        (names.VERDICTS[verdict] for verdict in analysis.beats.verdicts[1:][measured]),
         (_inert(" / ".join(notes.get(row, ()))) for row in range(len(ends_s))),
         strict=True,
     )

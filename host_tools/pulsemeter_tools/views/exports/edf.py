@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pulsemeter.core import words
+from pulsemeter.core import names
 from pulsemeter_tools.analysis import series
 from pulsemeter_tools.analysis.result import Analysis
 from pulsemeter_tools.formats.files.edf import MARKER
@@ -93,7 +93,7 @@ def _notes(analysis: Analysis, missing: Bools, fs_hz: float) -> list[_Note]:
         for gap in runs(missing)
     ]
     for time_s, verdict in zip(beats.times_s.tolist(), beats.verdicts, strict=True):
-        notes.append((round(time_s, 6), None, f"beat {channel} {words.VERDICTS[verdict]}"))
+        notes.append((round(time_s, 6), None, f"beat {channel} {names.VERDICTS[verdict]}"))
     for marker in analysis.track.markers:
         notes.append((round(marker.time_s, 6), None, MARKER + terminal.printable(marker.note)))
     return notes

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pulsemeter.core import words
+from pulsemeter.core import names
 from pulsemeter_tools.analysis.result import Analysis
 from pulsemeter_tools.views import labels, night, page
 from pulsemeter_tools.views.page import table, tag
@@ -96,7 +96,7 @@ def _rejected(analysis: Analysis) -> list[str]:
     places = np.flatnonzero(~beats.accepted)
     listed = places[:_MOST_LISTED]
     each = (
-        (f"{end_s:.2f}", f"{length_ms:.0f}", labels.verdict(words.VERDICTS[verdict]))
+        (f"{end_s:.2f}", f"{length_ms:.0f}", labels.verdict(names.VERDICTS[verdict]))
         for end_s, length_ms, verdict in zip(
             beats.times_s[1:][listed],
             beats.intervals_ms[listed],
