@@ -79,11 +79,8 @@ def _remark(key: str, metrics: dict[str, float | None]) -> str:
 def _brief(reason: str) -> str:
     """The quality's line has the advice for all other reasons."""
     state = without_advice(reason)
-    return (
-        reason.replace(":", ",")
-        if state in ("too short", "unclear", "too fast", "changing")
-        else state
-    )
+    in_full = state in ("too short", "unclear", "too fast", "changing", "no waveform")
+    return reason.replace(":", ",") if in_full else state
 
 
 def window_rows(analysis: "Analysis") -> Iterator[list[str]]:

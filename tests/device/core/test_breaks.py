@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from pulsemeter.core import codes
 from pulsemeter.core.beats import GAP, PULSE, Beat
+from tests.support.front_end_bench import FrontEndBench
 from tests.support.pulses import SHAPES, Bench, counts, deep_ms, resting_ms, times_of, wave
 
 FS_HZ = 100
@@ -83,6 +84,28 @@ def assert_edges_equal_a_new_channels(seed, away_s, counts):
 @settings(phases=UNSHRUNK)
 def test_edges(seed, away_s, count):
     assert_edges_equal_a_new_channels(seed, away_s, (count, 70))
+
+
+@given(SEEDS, st.sampled_from(["edges alone", "both outputs"]), st.integers(4, 9))
+@settings(max_examples=12, phases=UNSHRUNK)
+def test_a_comparators_edges_and_widths(seed, wiring, away_s):
+    """With both outputs the analog pin is open here, so the channel falls back on the edges."""
+
+    def wear(bench, seed):
+        random = np.random.default_rng(seed)
+        rises_s = times_of(wearer_ms(random, 50))
+        widths_s = random.normal(0.15, random.choice([0, 0.004, 0.02]), len(rises_s))
+        silence = np.full(500 * (int(rises_s[-1]) + away_s), 20)
+        return bench.play(silence, rises_s, rises_s + widths_s)
+
+    first, other = (wear(FrontEndBench(wiring), each).wait(200) for each in (seed, seed + 1))
+    new = FrontEndBench("edges alone").wait(200)
+    results = []
+    for bench in (first, other, new):
+        wear(bench, seed + 2)
+        beats = [beat for beat in bench.beats if beat[0] > 200][1:]
+        results.append((beats, [each for each in bench.readings if each[0] > 200]))
+    assert results[0] == results[1] == results[2]
 
 
 def test_edges_long_enough_for_a_spectrum():

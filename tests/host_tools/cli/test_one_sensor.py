@@ -1,6 +1,7 @@
 """What the host tools make of a board with two channels and one sensor."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from typer.testing import CliRunner
 
 from pulsemeter_tools.analysis import echo
 from pulsemeter_tools.cli import app
+from pulsemeter_tools.model.track import Track
 from pulsemeter_tools.simulator import stimulus
 from pulsemeter_tools.simulator.stimulus import Stimulus
 from pulsemeter_tools.views import dashboard
@@ -89,6 +91,33 @@ def test_the_monitor_shows_the_channels_in_use(folder, capsys, name):
     lines = [line for line in capsys.readouterr().out.splitlines() if " B " in line]
     assert "left out" in lines[0]
     assert (len(lines) > 15) if name.startswith("two") else (len(lines) == 1)
+
+
+def test_a_comparator_whose_analog_pin_echoes_is_still_a_second_person(tmp_path, capsys):
+    with booted(PERSON, stimulus.synthetic_pulse(1), sensor="comparator") as meter:
+        meter.board.pad(27).volts_at = lambda at_ns: 0.5 * meter.board.pad(26).volts_at(at_ns)
+        data = listen(meter, b"X", 30)
+    dashboard.show([events(data)])
+    assert re.search(r"29 s  B .* bpm", capsys.readouterr().out)
+    (tmp_path / "capture.bin").write_bytes(data)
+    assert channels(run("analyze", tmp_path / "capture.bin", "--json")) == "AB"
+
+
+@pytest.mark.parametrize(("scatter_ms", "is_echo"), [(0.5, True), (5, False)])
+def test_in_a_log_only_a_steady_delay_is_an_echo(scatter_ms, is_echo):
+    beats_s, jitters = 0.8 * np.arange(60), np.full(60, 5)
+    later_s = beats_s + np.random.default_rng(0).normal(20, scatter_ms, 60) / 1000
+    first, second = (Track("A", beats_s=each, jitters=jitters) for each in (beats_s, later_s))
+    assert echo.is_echo_track(second, first) == is_echo
+
+
+def test_a_capture_of_the_arduino_says_that_timing_noise_was_not_checked(tmp_path):
+    lines = (f"A{800_000 + 9000 * (index % 5):X}\r\n" for index in range(60))
+    (tmp_path / "capture.txt").write_text("Start" + "".join(lines))
+    run("report", tmp_path / "capture.txt", "-o", tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    for text in (run("analyze", tmp_path / "capture.txt").stdout, page):
+        assert "timing noise was not checked" in text
 
 
 @pytest.mark.parametrize(

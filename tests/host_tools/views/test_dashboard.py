@@ -29,6 +29,13 @@ def test_shows_numbers_and_the_reason_for_those_withheld():
     assert "losses: stalled edges 3\n" in text
 
 
+def test_an_rmssd_says_how_much_may_be_noise_or_that_this_was_not_checked():
+    text = screen(translate.reading("A", 60, codes.GOOD, [*[5000] * 10, 1200]))
+    assert "RMSSD 5.0 ms   (1.2 may be noise)" in text
+    text = screen(translate.reading("A", 60, codes.GOOD, [*[5000] * 10, ~codes.NO_WAVEFORM]))
+    assert "RMSSD 5.0 ms   (timing noise was not checked)   pNN50 5.0 %" in text
+
+
 def test_a_ratio_withheld_beside_its_bands_has_its_reason():
     text = screen(translate.reading("A", 300, codes.GOOD, [*[5000] * 9, ~codes.NOISY]))
     assert "HF 50 ms²   no LF/HF (noisy)" in text

@@ -91,6 +91,13 @@ def test_a_stuck_comparator(level):
     assert found == [("stuck comparator", "B")]
 
 
+def test_a_comparator_whose_analog_wire_is_missing():
+    def cut_wire(board):
+        board.pad(27).volts_at = None
+
+    assert ("no analog signal", "B") in problems(PULSE, OTHER, sensor="comparator", plant=cut_wire)
+
+
 @pytest.mark.parametrize(
     ("a", "b", "victim"),
     [(PULSE, scaled(-0.8, 0.9), "B"), (scaled(0.1, 0.5), PULSE, "A")],
