@@ -6,6 +6,7 @@ import sys
 from pulsemeter import __version__, options
 from pulsemeter.core.channel import Channel
 from pulsemeter.core.kernel import const
+from pulsemeter.core.samples import SampleBlock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,6 +38,9 @@ def build_inputs(
     modules = _load_outputs(config["outputs"])
     sensor = module.build(board, given)
     channels = [make_channel(index, config["window_s"]) for index in range(sensor.channels)]
+    if not sensor.by_edges:
+        for channel in channels:
+            channel.feed(SampleBlock(1, 0, 0))  # which allocates its detector now
     return sensor, channels, modules
 
 

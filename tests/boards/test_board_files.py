@@ -12,7 +12,7 @@ from tests.support.bench import booted, edges, events, intervals_us, listen, pul
 
 BOARDS = [name for name in config.built_in_boards() if config.load(name).detect]
 ESP32S = [board for board in BOARDS if board.startswith("esp32")]
-EDGE_LIMIT_US = {"rp2": 1, "esp": 100, "nrf": 2000}
+EDGE_LIMIT_US = {"rp2": 1, "esp": 500, "nrf": 2000}  # as docs/boards.md states them
 INTERVALS_MS = [812, 790, 1210, 433, 845, 799, 801, 766, 934, 877, 820, 808, 791, 830]
 
 

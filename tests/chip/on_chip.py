@@ -53,7 +53,7 @@ def run(config, loads=(), every=5, step=_step):
     falls.clear()
     meter.Meter.step = first_step
     meter._read_config = lambda: config
-    meter.run()
+    meter.run(collect)  # earlier runs' garbage would slow every call, unlike on a fresh start
 
 
 def refresh():

@@ -48,7 +48,8 @@ def test_edges_are_timed_while_the_collector_runs(pico, capture, limit_us):
 
 @pytest.mark.long
 def test_the_longest_erase_costs_no_sample_and_no_microsecond(pico):
-    with pico.measuring(board_file("comparator"), arguments="[erase], 3") as chip:
+    board = board_file("comparator", sensors={"comparator": {"refine": False}})
+    with pico.measuring(board, arguments="[erase], 3") as chip:
         ramp(chip, 26, 1.0)
         times_ns = pico.aim_edges(400)
         chip.send(b"X")

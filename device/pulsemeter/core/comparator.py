@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from pulsemeter.core.equalizer import Equalizer
 
 _PULSES = AHEAD + 2  # those that wait for the gate's verdict, and the newest
-# The change in width that counts as one unit of jitter. More shows RMSSD for longer, and more of
-# it wrong.
+# The change in width that counts as one unit of jitter. With a greater value RMSSD is shown more
+# often, and is more often wrong.
 _WIDTH_A_JITTER_US = const(400)
 # After a greater change in width the edge is an artifact, and its two intervals are left out of
 # HRV. They still count for the rate, which a few tens of milliseconds do not harm.
@@ -50,6 +50,7 @@ class ComparatorChannel(Channel):
         self.has_edges = False
         self._edge_us = -1  # the time of the last rising edge, unless edges were lost since
         self._rises_us, self._widths_us = zeros(_PULSES), zeros(_PULSES)  # 0 is an unknown width
+        self._rose_late = False  # whether a stall may have delayed the newest pulse's rising edge
         self._forget_widths()
 
     def _forget_widths(self) -> None:
@@ -75,7 +76,7 @@ class ComparatorChannel(Channel):
     def _admit(self, entry: "Beat") -> bool:
         kind, time_us = entry.verdict, entry.time_us
         if kind == beats.FALL:
-            is_timed = self._edge_us >= 0 and not entry.note
+            is_timed = self._edge_us >= 0 and not (entry.note or self._rose_late)
             self._widths_us[-1] = ticks_diff(time_us, self._rises_us[-1]) if is_timed else 0
             return False
         if kind == beats.EDGES_LOST:
@@ -87,6 +88,7 @@ class ComparatorChannel(Channel):
             if not (self._detector or 0 < interval_us < BOUNCE_US):  # a bounce is the same pulse
                 push(self._rises_us, _PULSES, time_us)
                 push(self._widths_us, _PULSES, 0)
+                self._rose_late = kind == beats.STALLED_EDGE
         else:
             return True
         return not self._detector  # where a waveform times the beats, the edges go no further

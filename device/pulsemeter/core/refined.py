@@ -46,7 +46,7 @@ class RefinedChannel(ComparatorChannel):
         self._below, self._above = 0, 4095  # the waveform on either side of the last one checked
 
     def feed(self, block: "SampleBlock") -> None:
-        restored = self._equalizer.run(block)
+        restored = self._equalizer.run(block) if block.count else None
         if restored and self._detector:
             self._heard = True
             self._detector.feed(restored)

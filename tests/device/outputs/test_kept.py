@@ -70,7 +70,7 @@ def test_a_result_is_shown_against_the_last_ones_and_is_there_after_a_power_cut(
     with stand_alone(STEADY, storage=tmp_path) as simulation:
         take_a_reading(simulation)
         lines = screen(simulation)
-        assert (lines[3], lines[6]) == ("RMSSD  40.0 ms", "past RMSSD 38 52")
+        assert (lines[3], lines[6]) == ("RMSSD  40.0 ms (-0.0)", "past RMSSD 38 52")
         table = page(simulation, "A last results")
         assert table == ["BPM RMSSD min", "now 75 40.0 1", "last 60 38.2 2", "60 51.5 2"]
     with stand_alone(storage=tmp_path) as simulation:
@@ -123,7 +123,7 @@ def test_a_result_that_cannot_be_kept_is_shown_with_a_fault(tmp_path, trouble):
     with stand_alone(STEADY, storage=tmp_path, limits=limits, changes=changes) as simulation:
         simulation.board.flash.read_only = trouble == "read-only"
         take_a_reading(simulation)
-        assert {"! result not kept", "RMSSD  40.0 ms"} <= screens(simulation, 4)
+        assert {"! result not kept", "RMSSD  40.0 ms (-0.0)"} <= screens(simulation, 4)
     assert (tmp_path / "readings.pmt").read_bytes() == earlier
 
 

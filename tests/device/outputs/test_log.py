@@ -71,7 +71,7 @@ def test_a_cut_at_any_byte_loses_under_a_minute_and_changes_nothing_else(tmp_pat
             written_by_s += [BOOT_S + second] * (size - len(written_by_s))
     data = path.read_bytes()
     whole = log_records(data)
-    assert len(whole) == len(stimulus.edges_s)
+    assert sum(record.kind != log.JITTERS for record in whole) == len(stimulus.edges_s)
     for size, cut_s in enumerate(written_by_s):
         kept = log_records(data[:size])
         assert kept == whole[: len(kept)]
@@ -162,8 +162,9 @@ def test_a_full_flash_is_shown_and_stops_only_the_log(tmp_path):
         simulation.run(60)
         stop(simulation)
         assert simulation.board.flash.erases == erases
-    kept, lost = len(logged(tmp_path, 3)[0].beats_s), meter.readings.losses[losses.LOG_RECORDS]
-    assert kept + lost == len(true_beats_s(stimulus, 364)) + 1  # END
+    kept = len(log_records((tmp_path / "logs" / "0003.pml").read_bytes()))
+    beats, lost = len(true_beats_s(stimulus, 364)), meter.readings.losses[losses.LOG_RECORDS]
+    assert kept + lost == beats + beats // log.JITTERS_A_RECORD + 1  # END
     assert (tmp_path / "logs" / "0001.pml").read_bytes() == b"\1" * 4096
 
 
@@ -180,7 +181,7 @@ def test_overwriting_drops_the_oldest_and_a_long_run_goes_on(tmp_path):
     limits = {"flash_bytes": 16 * 4096}
     with stand_alone(*stimuli, storage=tmp_path, limits=limits, changes=changes) as simulation:
         model(simulation, "display").pull()
-        listen(simulation, b"", 600)
+        listen(simulation, b"", 500)
         stop(simulation)
     assert min(path.name for path in tmp_path.glob("logs/*.pml")) > "0004.pml"
     assert (tmp_path / "logs" / "notes.txt").exists()
@@ -250,7 +251,7 @@ def test_ctrl_c_in_the_middle_of_a_write_loses_and_repeats_nothing(tmp_path, aft
         listen(simulation, b"", 40)
         assert board.at_repl
     (track,) = logged(tmp_path)
-    assert len(track.beats_s) > 112
+    assert len(track.beats_s) > 94  # which with their jitters fill the first block
     assert track.beats_s - BOOT_S == pytest.approx(
         stimulus.edges_s[: len(track.beats_s)], abs=1e-3
     )

@@ -30,6 +30,7 @@ _FELL = const(4)  # these two are an RP2's interrupt flags
 _ROSE = const(8)
 _AFTER_STALL = const(16)  # the timer read the level, because handlers may have been dropped
 _AFTER_LONG_STALL = const(32)  # the same, and a whole beat would have fitted into the stall
+_LENGTH_SHIFT = const(6)  # above these bits is the length of such a stall, in microseconds
 
 
 class Ring:
@@ -99,6 +100,7 @@ class _Input:
         self.pin = input_pin(number)
         self._board, self._pacer, self._index = board, board.pacer(), index
         self._level, self._read_us = self.pin.value(), 0  # of the last note that was taken
+        self._width_us = 0  # for how long at least the last pulse was high
         self.hard = False  # the handler may run before `listen` returns
         self.hard = listen(board, self.pin, self._on_edge, Pin.IRQ_RISING | Pin.IRQ_FALLING)
 
@@ -132,6 +134,8 @@ class _Input:
             edges = _ROSE
             if self._level:
                 sink.fall(self._index, time_us, True)
+        if edges == _FELL:
+            self._width_us = 0 if late else ticks_diff(time_us, self._read_us)
         self._level, self._read_us = note & _HIGH, time_us
         if edges & _ROSE:
             sink.edge(self._index, time_us, late)
@@ -149,6 +153,8 @@ class _Input:
         elif note & _AFTER_STALL:
             if level < self._level:
                 return _FELL  # a rise as well would have needed a second fall, a beat later
+            if level == self._level and 2 * (note >> _LENGTH_SHIFT) < self._width_us:
+                return 0  # the stall was far too short to hide one of this pin's pulses
         elif level != self._level:
             return _ROSE if level else _FELL
         elif level:
@@ -177,7 +183,8 @@ class InterruptEdges:
             self._pacer.on_full_queue = self._read_levels
 
     def _read_levels(self, now_us: int, stall_us: int) -> None:
-        note = _AFTER_STALL if stall_us < _SHORTEST_BEAT_US else _AFTER_LONG_STALL
+        is_short = stall_us < _SHORTEST_BEAT_US
+        note = stall_us << _LENGTH_SHIFT | _AFTER_STALL if is_short else _AFTER_LONG_STALL
         for each in self._inputs:
             each.ring.put(now_us, note | each.pin.value())
 

@@ -71,7 +71,8 @@ def test_eight_pins_are_timed_to_the_microsecond(tmp_path):
 
 
 def test_edges_and_samples_share_one_clock():
-    with booted(sensor="comparator", ticks_origin_us=2**30 - 1_000_000) as simulation:
+    options = {"sensor": "comparator", "changes": {"sensors": {"comparator": {"refine": False}}}}
+    with booted(**options, ticks_origin_us=2**30 - 1_000_000) as simulation:
         board = simulation.board
         board.feed_adc(26, lambda time_ns: 3.0 * (time_ns >= 1_500_000_000))
         board.at(1_500_000_000, lambda: board.drive(2, 1))

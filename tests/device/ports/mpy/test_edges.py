@@ -24,6 +24,14 @@ def test_an_edge_in_a_flash_erase_spoils_just_its_two_intervals(limits):
     assert losses(data)["stalled_edges"] == 1
 
 
+@pytest.mark.parametrize(("stall_ms", "gaps"), [(30, 0), (70, 1)])
+def test_a_stall_between_pulses_breaks_the_run_only_if_it_could_hide_one(stall_ms, gaps):
+    limits = {"hard_pin_irq": False}
+    with booted(edges([800] * 9), sensor="comparator", changes=LOOP_PACED, limits=limits) as meter:
+        stall_at(meter, 3.9, stall_ms)  # the pulses are 100 ms wide
+        assert len(events(listen(meter, b"X", 8), Gap, "A")) == gaps
+
+
 def test_a_soft_handler_that_a_flood_of_ticks_pushed_out_is_counted_and_breaks_the_run():
     """With no display, whose transfer beside a collection would be a second flood."""
     limits = {"hard_pin_irq": False}

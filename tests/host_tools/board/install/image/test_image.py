@@ -45,7 +45,7 @@ def test_the_command_makes_a_meter_of_a_used_board(tmp_path, old_flash):
     assert flash.startswith(boot_rom.program())
     assert files_on(flash) == build(config.load("pico").with_channels(1), only_used=True)
     stored = json.loads(files_on(flash)["pulsemeter.json"])
-    assert stored["sensors"] == {"analog": {"adc_pins": [26]}}
+    assert stored["sensors"] == {"analog": {"adc_pins": [26], "filter": "wide"}}
 
 
 @pytest.mark.parametrize(
