@@ -11,7 +11,7 @@ from pulsemeter.core.ticks import ticks_diff
 
 _GROUP = const(5)  # samples to a level
 _LEVEL_US = const(10000)
-_BATCH = const(18)  # levels that come out together, since each block costs the processor time
+_BATCH = const(27)  # levels that come out together, since each block costs the processor time
 _MASK = const(127)  # of the ring of levels, which holds a batch, a plateau and a block
 _BIAS = const(0x20000000)  # added to stored values, since viper loads without a sign
 _MIDDLE = const(10240)  # the level at half of the ADC's range

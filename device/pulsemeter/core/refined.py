@@ -24,6 +24,7 @@ _NOISE = const(40)  # counts of the ADC: above an open pin's noise, and far belo
 # An edge that the waveform explains adds one to the score, and any other takes two away. The
 # waveform is used unless the score is negative, and a change of sign jumps to half of this limit.
 _MOST_SCORE = const(8)
+_SPOT_CHECK = const(4)  # at the full score only one edge in so many is checked, to save time
 _STUCK_CHECKS = const(8)  # some four seconds, which is longer than any interval
 
 _NO_ANALOG = "no analog signal: beats are timed by the edges alone. Check the ADC pin's wire"
@@ -40,7 +41,7 @@ class RefinedChannel(ComparatorChannel):
         # `_detector` is this one while the waveform is used, and None while the edges are.
         self._detector = self._own_detector = Detector(self._found)
         self.fault = ""
-        self._score = 0
+        self._score = self._skipped = 0
         self._edgeless = 0  # checks in a row that found a good pulse and no new edge
         self._checked_us = -1  # the time of the last edge that was checked
         self._below, self._above = 0, 4095  # the waveform on either side of the last one checked
@@ -77,6 +78,10 @@ class RefinedChannel(ComparatorChannel):
 
     def _check_waveform(self, edge_us: int) -> None:
         """Score whether the waveform explains this edge, once the samples around it have come."""
+        self._skipped = (self._skipped + 1) % _SPOT_CHECK if self._score == _MOST_SCORE else 0
+        if self._skipped:
+            self._checked_us = edge_us
+            return
         above = self._equalizer.level_at(ticks_add(edge_us, _AROUND_US))
         below = self._equalizer.level_at(ticks_add(edge_us, -_AROUND_US))
         earlier = self._equalizer.level_at(ticks_add(edge_us, _AROUND_US - _RISE_US))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pulsemeter.core import codes, losses, words
-from pulsemeter.outputs.display import wrap
+from pulsemeter.outputs.display import numbers, wrap
 from pulsemeter.outputs.readout import number
 from pulsemeter_tools.model.events import Beat
 from tests.support.bench import booted, edges, events, listen, pulse
@@ -183,3 +183,8 @@ def test_a_long_state_leaves_the_battery_whole():
     with stand_alone(edges(intervals_ms), changes=battery) as simulation:
         listen(simulation, b"", 50)
         assert re.fullmatch(r"A irregular +\d+0%", screen(simulation)[0])
+
+
+def test_an_rmssd_whose_noise_was_not_checked_is_marked_within_one_line():
+    reading = [75_000, 800_000, 140_000, *[5000] * 7, ~codes.NO_WAVEFORM]
+    assert numbers(reading)[1][2] == "RMSSD 140.0 ms noise?"
