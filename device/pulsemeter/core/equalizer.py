@@ -11,7 +11,9 @@ from pulsemeter.core.ticks import ticks_diff
 
 _GROUP = const(5)  # samples to a level
 _LEVEL_US = const(10000)
-_BATCH = const(27)  # levels that come out together, since each block costs the processor time
+# Levels come out in batches, since each block costs the processor time. A batch ends at a fixed
+# place in the ring, so that all channels stay in step, as the test for an echo requires.
+_BATCH = const(32)
 _MASK = const(127)  # of the ring of levels, which holds a batch, a plateau and a block
 _BIAS = const(0x20000000)  # added to stored values, since viper loads without a sign
 _MIDDLE = const(10240)  # the level at half of the ADC's range
@@ -129,15 +131,16 @@ class Equalizer:
     def __init__(self) -> None:
         self._state = zeros(_INTEGRATORS + 2)
         self._levels = zeros(_MASK + 1)
-        self._block = SampleBlock(_BATCH + _LONGEST_PLATEAU + 16, _BITS, _LEVEL_US * 1000)
+        self._block = SampleBlock(_BATCH + _LONGEST_PLATEAU + 20, _BITS, _LEVEL_US * 1000)
 
     def run(self, block: SampleBlock) -> "SampleBlock | None":
         """Take up to 64 samples. Return the restored waveform whenever enough of it is final."""
         state = self._state
         if not self._levels[0]:
             self._start(block.values[0] * _GROUP)
+        batch = state[_NEWEST] // _BATCH
         count = _add_levels(state, self._levels, block.values, block.count)
-        if count < _BATCH:
+        if count <= 0 or state[_NEWEST] // _BATCH == batch:
             return None
         restored = self._block
         # From the block's end, go back to the middle of the level that will come out first.
